@@ -1,0 +1,1 @@
+"""Internal: a pandera model for every stored table."""

@@ -1,0 +1,66 @@
+"""The tables that ingest makes of the users' files. Each row names the file and row it came from."""
+
+from typing import Annotated
+
+import pandera.polars as pa
+import polars as pl
+
+KINDS = ("failure", "start_failure", "maintenance", "standby", "running", "derate", "alarm", "unobserved")
+
+Time = Annotated[pl.Datetime, "us", "UTC"]
+
+
+class Table(pa.DataFrameModel):
+    class Config:
+        strict = True
+        ordered = True
+
+
+class Events(Table):
+    """Event logs and state logs. A null `end` is still going on."""
+
+    unit: str
+    start: Time
+    end: Time = pa.Field(nullable=True)
+    kind: str = pa.Field(isin=KINDS)
+    code: str = pa.Field(nullable=True)
+    description: str = pa.Field(nullable=True)
+    counter_hours: float = pa.Field(nullable=True, ge=0)
+    derate_fraction: float = pa.Field(nullable=True, ge=0, le=1)
+    file: str
+    row: int
+
+
+class FailureAges(Table):
+    unit: str
+    hours: float = pa.Field(ge=0)
+    event: str = pa.Field(isin=("failure", "maintenance", "end"))
+    file: str
+    row: int
+
+
+class Durations(Table):
+    unit: str
+    ttf: float = pa.Field(nullable=True, ge=0)
+    ttr: float = pa.Field(nullable=True, ge=0)
+    censored: bool
+    file: str
+    row: int
+
+
+class RejectedRows(Table):
+    unit: str = pa.Field(nullable=True)
+    reason: str
+    text: str
+    file: str
+    row: int
+
+
+class Findings(Table):
+    """Doubts about a unit's data. `file` and `row` point at one example, where there is one."""
+
+    unit: str
+    check: str
+    message: str
+    file: str = pa.Field(nullable=True)
+    row: int = pa.Field(nullable=True)

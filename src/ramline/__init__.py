@@ -1,0 +1,1 @@
+"""Reliability, availability and maintainability of gas turbines, from their logs."""

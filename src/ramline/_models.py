@@ -1,0 +1,56 @@
+"""The base of every settings file, plant file and result, and its errors in plain words."""
+
+import difflib
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic_core import ErrorDetails
+
+from ramline._errors import InputError
+
+
+class Model(BaseModel):
+    """Immutable and strict: no unknown key, no NaN and no infinity."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, validate_by_name=True, serialize_by_alias=True
+    )
+
+
+M = TypeVar("M", bound=BaseModel)
+
+
+def parse(model: type[M], content: Mapping[str, Any], source: str) -> M:
+    """Check `content` against `model`, or refuse it with one line per fault, each naming `source`."""
+    try:
+        return model.model_validate(content)
+    except ValidationError as error:
+        faults = dict.fromkeys(f"{source}: {_explain(fault, model)}" for fault in error.errors())
+        raise InputError("\n".join(faults)) from None
+
+
+def _explain(fault: ErrorDetails, model: type[BaseModel]) -> str:
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"])[1:]
+    if fault["type"] == "extra_forbidden":
+        name = str(fault["loc"][-1])
+        known = set(_keys(model, set()))
+        if name in known:
+            return f"'{key}' does not belong there. Move it: a key falls under the last [table] above it."
+        close = difflib.get_close_matches(name, known, n=1)
+        return f"unknown key '{key}'. " + (f"Did you mean '{close[0]}'?" if close else "Remove it.")
+    if fault["type"] == "missing":
+        return f"'{key}' is missing. Add it."
+    cause = fault["msg"].removeprefix("Value error, ")
+    given = "" if isinstance(fault["input"], dict) else f" (found {fault['input']!r:.80})"
+    return f"'{key}': {cause}{given}" if key else cause
+
+
+def _keys(annotation: object, seen: set[type]) -> Iterator[str]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel) and annotation not in seen:
+        seen.add(annotation)
+        for name, field in annotation.model_fields.items():
+            yield field.alias or name
+            yield from _keys(field.annotation, seen)
+    for argument in get_args(annotation):
+        yield from _keys(argument, seen)

@@ -1,0 +1,9 @@
+"""Internal: the settings file."""
+
+from ramline.settings._fleet import Settings, load_settings
+from ramline.settings._plants import PlantSettings
+from ramline.settings._reading import ReadingSettings
+from ramline.settings._toml import read_toml
+from ramline.settings._units import UnitSettings
+
+__all__ = ["PlantSettings", "ReadingSettings", "Settings", "UnitSettings", "load_settings", "read_toml"]

@@ -1,0 +1,40 @@
+"""The settings file as a whole."""
+
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field
+
+from ramline._models import parse
+from ramline.settings._plants import PlantSettings
+from ramline.settings._reading import ReadingSettings
+from ramline.settings._toml import read_toml
+from ramline.settings._units import UnitOptions, UnitSettings
+
+
+class Settings(UnitSettings, ReadingSettings):
+    """The content of a settings file."""
+
+    title: str = "Fleet"
+    units: dict[str, UnitOptions] = Field(default_factory=dict)
+    plants: tuple[PlantSettings, ...] = ()
+    runner: Literal["auto", "threads", "processes", "dask"] = "auto"
+    workers: int | None = Field(None, ge=1, le=1024)
+    dask_scheduler: str | None = None
+
+    def for_unit(self, unit: str) -> UnitSettings:
+        """The fleet's settings, with those of `[units.NAME]` laid over them."""
+        values = {name: getattr(self, name) for name in UnitSettings.model_fields}
+        if own := self.units.get(unit):
+            values |= {name: getattr(own, name) for name in own.model_fields_set}
+        return UnitSettings.model_construct(**values)
+
+
+def load_settings(path: Path | None) -> Settings:
+    """Read a settings file, or give the defaults. Plant files are found beside it."""
+    if path is None:
+        return Settings()
+    settings = parse(Settings, read_toml(path), str(path))
+    folder = path.resolve().parent
+    plants = tuple(plant.model_copy(update={"file": folder / plant.file}) for plant in settings.plants)
+    return settings.model_copy(update={"plants": plants})

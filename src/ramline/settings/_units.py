@@ -1,0 +1,65 @@
+"""Settings that shape one unit's analysis."""
+
+from datetime import date, datetime, time
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from ramline._models import Model
+
+
+def _moment(value: Any) -> Any:
+    if isinstance(value, str):
+        try:
+            value = datetime.fromisoformat(value.strip())
+        except ValueError:
+            value = None
+    elif isinstance(value, date) and not isinstance(value, datetime):
+        value = datetime.combine(value, time())
+    if not isinstance(value, datetime) or not 1800 < value.year < 2300:
+        raise ValueError("write a date or time such as 2024-03-31 or 2024-03-31T18:00:00")
+    return value
+
+
+Moment = Annotated[datetime, BeforeValidator(_moment)]
+MomentOrNow = Annotated[
+    datetime | Literal["now"], BeforeValidator(lambda value: value if value == "now" else _moment(value))
+]
+Hours = Annotated[float, Field(ge=0, le=1e9, strict=True)]
+PositiveHours = Annotated[float, Field(gt=0, le=1e9, strict=True)]
+Cost = Annotated[float, Field(gt=0, strict=True)]
+
+
+class UnitOptions(Model):
+    """What may be set for the whole fleet, and again under `[units.NAME]`."""
+
+    observed_from: Moment | None = None
+    observed_until: MomentOrNow | None = None
+    initial_age_hours: Hours = 0.0
+    count_failed_starts: bool = False
+    merge_gap_minutes: Hours = 1.0
+    engine_swaps: tuple[Moment, ...] = ()
+    change_points: tuple[PositiveHours, ...] | None = None
+    excluded_windows: tuple[tuple[Hours, Hours], ...] | None = None
+    policy_changes: tuple[Moment, ...] = ()
+    overhaul_min_hours: PositiveHours = 168.0
+    failure_cost: Cost | None = None
+    overhaul_cost: Cost | None = None
+    delay_hours: Hours | None = None
+    design_life_hours: PositiveHours | None = None
+    group: str = "fleet"
+
+    @model_validator(mode="after")
+    def _windows_run_forward(self) -> Self:
+        if any(start >= end for start, end in self.excluded_windows or ()):
+            raise ValueError("each of excluded_windows is [start, end] in operating hours, start first")
+        return self
+
+
+class UnitSettings(UnitOptions):
+    """Everything that one unit's results depend on, beside its records."""
+
+    confidence: float = Field(0.90, ge=0.5, le=0.9999)
+    forecast_hours: float = Field(360.0, gt=0, le=1e6, strict=True)
+    trend_step_hours: PositiveHours = 672.0
+    design_reliability: float = Field(0.90, gt=0, lt=1)

@@ -1,0 +1,1 @@
+"""Statistics of repairable units and of lifetimes: arrays in, immutable results out."""
