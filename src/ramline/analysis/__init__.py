@@ -1,0 +1,1 @@
+"""Internal: the analyses of one unit, then of the fleet."""

@@ -1,0 +1,143 @@
+"""What every analysis of one unit starts from, whichever kind of table it was logged in."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ramline._errors import NotEnoughData
+from ramline.analysis.source import UnitSource
+from ramline.settings import UnitSettings
+from ramline.stats._history import FailureHistory, Floats
+from ramline.timeline import Timeline, derive_timeline, from_micros, to_micros
+
+
+@dataclass(frozen=True)
+class Spells:
+    """Lengths of time. A censored one had not ended when observation did."""
+
+    hours: Floats
+    censored: NDArray[np.bool_]
+
+
+def times_to_failure(history: FailureHistory) -> Spells:
+    """The operating hours between failures. The run still going on is censored, and so is one begun unseen."""
+    hours = np.diff(history.ages, prepend=history.start, append=history.end)
+    censored = np.zeros(len(hours), dtype=np.bool_)
+    censored[0] = history.start > 0
+    censored[-1] = True
+    keep = ~censored | (hours > 0)
+    return Spells(hours[keep], censored[keep])
+
+
+class UnitData:
+    """A property that the unit's records cannot support raises NotEnoughData, with the reason."""
+
+    def __init__(self, source: UnitSource) -> None:
+        self.source = source
+        self.unit = source.unit
+        self.settings: UnitSettings = source.settings
+        self.events = source.events
+        self._timeline = None
+        if source.window:
+            self._timeline = derive_timeline(
+                self.unit, self.events, source.window, self.settings, source.timezone
+            )
+
+    @property
+    def has_timeline(self) -> bool:
+        return self._timeline is not None
+
+    @property
+    def timeline(self) -> Timeline:
+        if self._timeline:
+            return self._timeline
+        if self.source.ages.height or self.source.durations.height:
+            raise NotEnoughData("it takes a log with dates, and this unit's table has none")
+        raise NotEnoughData("the unit's log begins after the observation window ends")
+
+    @cached_property
+    def history(self) -> FailureHistory:
+        """The counted failures of the present engine."""
+        if self.source.ages.height and not self.has_timeline:
+            start, end = self.settings.initial_age_hours, self._logged_end_age()
+            ages = self._logged_ages("failure")
+            ages = ages[(start < ages) & (ages <= end)]
+        elif self.source.durations.height and not self.has_timeline:
+            raise NotEnoughData("a table of durations does not give the order of the failures")
+        else:
+            failures, clock = self.timeline.failures, self.timeline.clock
+            start, end = clock.start_age_hours, clock.end_age_hours
+            ages = failures["age_hours"].to_numpy()[failures["counted"].to_numpy()]
+        if end <= start:
+            raise NotEnoughData("the unit has no operating hours")
+        return FailureHistory(ages, start, end)
+
+    @property
+    def ttf_from_table(self) -> bool:
+        """Whether `ttf` comes from a table of durations, whose order is unknown."""
+        in_order = self.has_timeline or self.source.ages.height > 0
+        return not in_order and self.source.durations.height > 0
+
+    @property
+    def ttf(self) -> Spells:
+        if not self.ttf_from_table:
+            return times_to_failure(self.history)
+        rows = self.source.durations.drop_nulls("ttf")
+        return Spells(rows["ttf"].to_numpy(), rows["censored"].to_numpy())
+
+    @property
+    def ttr(self) -> Spells:
+        """How long each counted failure lasted. Standby or maintenance that follows it is not repair."""
+        if self._timeline:
+            failures = self._timeline.failures
+            counted = failures["counted"].to_numpy()
+            return Spells(*(failures[name].to_numpy()[counted] for name in ("repair_hours", "still_open")))
+        hours = self.source.durations["ttr"].drop_nulls().to_numpy()
+        if not hours.size:
+            raise NotEnoughData("the unit's records give no repair times")
+        return Spells(hours, np.zeros(len(hours), dtype=np.bool_))
+
+    @property
+    def overhaul_ages(self) -> Floats:
+        """Maintenance of `overhaul_min_hours` or more at a stretch, or each `maintenance` row of an age table."""
+        if self._timeline:
+            spans = self._timeline.spans
+            long = (spans["state"] == "maintenance").to_numpy() & (
+                spans["hours"].to_numpy() >= self.settings.overhaul_min_hours
+            )
+            return self._ages_at(spans["start"].to_physical().to_numpy()[long])
+        return self._inside(self._logged_ages("maintenance"))
+
+    @property
+    def policy_change_ages(self) -> Floats:
+        if not self._timeline:
+            return np.empty(0)
+        times = [to_micros(time, self.source.timezone) for time in self.settings.policy_changes]
+        times = [time for time in times if time <= self._timeline.window.end]
+        return self._ages_at(np.array(times, dtype=np.int64))
+
+    def date_at(self, age_hours: float) -> datetime | None:
+        """When the unit reached an age, where its log has dates."""
+        return self.local_time(self._timeline.clock.time_at(age_hours)) if self._timeline else None
+
+    def local_time(self, micros: int) -> datetime:
+        return from_micros(micros, self.source.timezone)
+
+    def _ages_at(self, times: NDArray[np.int64]) -> Floats:
+        clock = self.timeline.clock
+        return self._inside(clock.age_at(times[times > clock.fitted_at]))
+
+    def _inside(self, ages: Floats) -> Floats:
+        return np.unique(ages[(self.history.start < ages) & (ages <= self.history.end)])
+
+    def _logged_ages(self, event: str) -> Floats:
+        rows = self.source.ages
+        ages: Floats = rows["hours"].to_numpy()[(rows["event"] == event).to_numpy()]
+        return ages
+
+    def _logged_end_age(self) -> float:
+        ends = self._logged_ages("end")
+        return float((ends if ends.size else self.source.ages["hours"].to_numpy()).max())

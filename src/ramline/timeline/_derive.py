@@ -1,0 +1,147 @@
+"""The timeline rules: events in, spans and failures out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from ramline.schemas.timeline import ROLES, STATES
+from ramline.settings import UnitSettings
+from ramline.timeline._clock import HOUR, Clock, Micros, micros_of, to_micros
+from ramline.timeline._intervals import Intervals
+from ramline.timeline._window import Window
+
+UNOBSERVED, FAILURE, START_FAILURE, MAINTENANCE, STANDBY, RUNNING = range(len(STATES))
+RUNNING_FAILURE, FAILED_START, DURING_STOP = range(len(ROLES))
+
+Codes = NDArray[np.int64]
+_UTC = pl.Datetime("us", "UTC")
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """`spans` and `failures` follow `schemas.timeline`. `hours` holds the total of each state."""
+
+    window: Window
+    spans: pl.DataFrame
+    failures: pl.DataFrame
+    stops: Intervals
+    hours: dict[str, float]
+    clock: Clock
+
+    @property
+    def period_hours(self) -> float:
+        return sum(hours for state, hours in self.hours.items() if state != "unobserved")
+
+    @property
+    def hours_without_shutdowns(self) -> float:
+        """The papers' "non-shutdown period": running, or down through a failure."""
+        return self.hours["running"] + self.hours["failure"] + self.hours["start_failure"]
+
+    @property
+    def starts(self) -> int:
+        """Stops that ended with the unit running again."""
+        return int((self.clock.operated_at(self.stops.end + 1) > self.clock.operated_at(self.stops.end)).sum())
+
+
+def derive_timeline(
+    unit: str, events: pl.DataFrame, window: Window, settings: UnitSettings, timezone: str | None = None
+) -> Timeline:
+    """Derive one unit's timeline from its events, which `cut_events` has cut to the window."""
+    gap = round(settings.merge_gap_minutes * HOUR / 60)
+    records, state = _sorted_records(events, window)
+    stops = records[(state != UNOBSERVED) & (state != RUNNING)].merged(gap)
+    unobserved = records[state == UNOBSERVED].merged(gap)
+    by_state = [unobserved, *(records[state == each].merged(gap) for each in range(FAILURE, RUNNING))]
+    edges, span_state = _spans(by_state, stops, window)
+    lengths = np.diff(edges)
+    swaps = np.unique(np.array([to_micros(swap, timezone) for swap in settings.engine_swaps], dtype=np.int64))
+    clock = Clock(
+        edges=edges,
+        operated=np.append(0, np.cumsum(lengths * (span_state == RUNNING))),
+        swaps=swaps[(window.start <= swaps) & (swaps < window.end)],
+        initial_age_hours=settings.initial_age_hours,
+    )
+    spans = _frame(
+        unit,
+        edges[:-1],
+        edges[1:],
+        state=pl.Series(STATES).gather(span_state),
+        hours=lengths / HOUR,
+        # A swap at a span's first moment has happened by the time the span is under way.
+        start_age_hours=np.where(np.isin(edges[:-1], clock.swaps), 0.0, clock.age_at(edges[:-1])),
+    )
+    failures = _failures(unit, events, by_state, stops, clock, settings.count_failed_starts)
+    hours = {name: int(lengths[span_state == each].sum()) / HOUR for each, name in enumerate(STATES)}
+    return Timeline(window, spans, failures, stops, hours, clock)
+
+
+def _sorted_records(events: pl.DataFrame, window: Window) -> tuple[Intervals, Codes]:
+    """Ties in start go to the graver state, then to the lower code, so that row order never matters."""
+    start, end = micros_of(events["start"]), micros_of(events["end"], missing=window.end)
+    rank = {name: each for each, name in enumerate(STATES)}
+    state = np.array([rank.get(kind, RUNNING) for kind in events["kind"].to_list()], dtype=np.int64)
+    labels = [np.array(events[name].fill_null("\uffff").to_list()) for name in ("description", "code")]
+    order = np.lexsort((*labels, state, start))
+    return Intervals(np.maximum(start[order], window.start), end[order], order), state[order]
+
+
+def _spans(by_state: list[Intervals], stops: Intervals, window: Window) -> tuple[Micros, Codes]:
+    bounds = [edge for each in by_state for edge in (each.start, each.end)]
+    edges = np.unique(np.concatenate([[window.start, window.end], *bounds]))
+    state = np.full(len(edges) - 1, RUNNING)
+    stopped = stops.cover(edges[:-1])
+    # A short gap inside a stop stays with the record that ended last before it.
+    latest = np.full(len(state), window.start - 1)
+    for each in range(FAILURE, RUNNING):
+        ends = np.append(window.start - 1, by_state[each].end)
+        ended = ends[np.searchsorted(ends, edges[:-1], side="right") - 1]
+        state[stopped & (ended > latest)] = each
+        latest = np.maximum(latest, ended)
+    for each in reversed(range(RUNNING)):
+        state[by_state[each].cover(edges[:-1])] = each
+    changes = np.flatnonzero(np.diff(state, prepend=-1))
+    return np.append(edges[changes], window.end), state[changes]
+
+
+def _failures(
+    unit: str,
+    events: pl.DataFrame,
+    by_state: list[Intervals],
+    stops: Intervals,
+    clock: Clock,
+    count_failed_starts: bool,
+) -> pl.DataFrame:
+    trips, failed_starts = by_state[FAILURE], by_state[START_FAILURE]
+    # Nobody saw the unit running before a stop that opens just as observation begins or resumes.
+    was_running = clock.operated_at(trips.start) > clock.operated_at(trips.start - 1)
+    trip_role = np.where(np.isin(trips.record, stops.record) & was_running, RUNNING_FAILURE, DURING_STOP)
+    start = np.append(trips.start, failed_starts.start)
+    order = np.argsort(start, kind="stable")
+    start = start[order]
+    end = np.append(trips.end, failed_starts.end)[order]
+    record = np.append(trips.record, failed_starts.record)[order]
+    role = np.append(trip_role, np.full(len(failed_starts.start), FAILED_START))[order]
+    age = clock.age_at(start)
+    present_engine = (start > clock.fitted_at) & (age > clock.start_age_hours)
+    counted = (role == RUNNING_FAILURE) | (count_failed_starts & (role == FAILED_START))
+    open_kinds = events["kind"].filter(events["end"].is_null()).to_list()
+    may_be_open = np.where(role == FAILED_START, "start_failure" in open_kinds, "failure" in open_kinds)
+    return _frame(
+        unit,
+        start,
+        end,
+        role=pl.Series(ROLES).gather(role),
+        counted=counted & present_engine,
+        age_hours=age,
+        repair_hours=(end - start) / HOUR,
+        still_open=may_be_open & (end == clock.edges[-1]),
+        code=events["code"].gather(record),
+        description=events["description"].gather(record),
+    )
+
+
+def _frame(unit: str, start: Micros, end: Micros, **columns: object) -> pl.DataFrame:
+    times = {"start": pl.Series(start).cast(_UTC), "end": pl.Series(end).cast(_UTC)}
+    return pl.DataFrame({"unit": pl.Series([unit] * len(start), dtype=pl.String), **times, **columns})

@@ -1,0 +1,32 @@
+"""Sets of time intervals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ramline.timeline._clock import Micros
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """Intervals in order of their start. `record` is the index of the record that opens each."""
+
+    start: Micros
+    end: Micros
+    record: NDArray[np.intp]
+
+    def __getitem__(self, chosen: NDArray[np.bool_]) -> "Intervals":
+        return Intervals(self.start[chosen], self.end[chosen], self.record[chosen])
+
+    def merged(self, gap: int = 0) -> "Intervals":
+        """Those that overlap or lie at most `gap` apart joined into one, gap included."""
+        if not self.start.size:
+            return self
+        reach = np.maximum.accumulate(self.end)
+        opens = np.append(True, self.start[1:] > reach[:-1] + gap)
+        return Intervals(self.start[opens], reach[np.append(opens[1:], True)], self.record[opens])
+
+    def cover(self, times: Micros) -> NDArray[np.bool_]:
+        """Whether each time lies in [start, end) of any interval."""
+        return np.searchsorted(self.start, times, "right") > np.searchsorted(np.sort(self.end), times, "right")
