@@ -1,0 +1,100 @@
+"""Does the power law fit?"""
+
+import math
+
+import numpy as np
+from scipy.special import chdtrc
+
+from ramline._errors import NotEnoughData
+from ramline.stats._history import Floats
+from ramline.stats._results import HypothesisTest
+from ramline.stats.nhpp._cvm_null import LEVELS, as_if_from_new, cvm_p_value
+from ramline.stats.nhpp._exposure import Span
+from ramline.stats.nhpp._likelihood import AgeLikelihood, CountLikelihood
+from ramline.stats.nhpp._power_law import PowerLawFit
+
+_FEWEST_EXPECTED = 5
+_POINTS_PER_CLASS = 32
+
+
+def cramer_von_mises_test(fit: PowerLawFit) -> HypothesisTest:
+    """Crow's test: C² = 1 / (12 M) + Σ (zᵢ - (2i - 1) / (2M))², with zᵢ = (ageᵢ / T)^(unbiased beta).
+
+    Equation 16 of Perera et al. (2015). M leaves out a failure that ends the history. On other windows zᵢ is
+    the fitted share of failures up to ageᵢ, and the p-value allows for the windows' shape.
+
+    >>> from ramline.stats._history import FailureHistory
+    >>> from ramline.stats.nhpp import fit_power_law
+    >>> fit = fit_power_law(FailureHistory([5, 40, 43, 175, 389, 712, 747, 795, 1299, 1478], end=1500))
+    >>> cramer_von_mises_test(fit).p_value > 0.5
+    True
+    """
+    sample = fit._shape_likelihood
+    if not isinstance(sample, AgeLikelihood):
+        raise NotEnoughData("The Cramér-von Mises test needs failure ages. Test counts with chi-square.")
+    size, exposure = sample.failures, sample.exposure
+    beta = sample.beta * (size - 1) / size
+    gaps = exposure.cdf(beta, sample.log_ages) - np.arange(0.5, size) / size
+    statistic = comparable = 1 / (12 * size) + float(gaps @ gaps)
+    if not exposure.whole:
+        comparable = as_if_from_new(statistic, exposure.quantiles(beta, LEVELS))
+    return HypothesisTest("Cramér-von Mises", statistic, cvm_p_value(comparable, size))
+
+
+def chi_square_test(fit: PowerLawFit) -> HypothesisTest:
+    """Pearson's Σ (observed - expected)² / expected over k classes, against χ²(k - 2).
+
+    Ages fall into about 2 N^0.4 equally likely classes; counts keep their intervals. Every class expects 5
+    failures or more. The part of the sum that a change of beta would remove is taken off, so that k - 2
+    holds although beta was not fitted to these classes.
+
+    >>> from ramline.stats.nhpp import fit_power_law_to_counts
+    >>> fit = fit_power_law_to_counts(ends=[100, 200, 300, 400], counts=[10, 30, 5, 25])
+    >>> chi_square_test(fit).p_value < 0.001
+    True
+    """
+    sample = fit._shape_likelihood
+    classes = np.empty((0, 3))
+    if isinstance(sample, CountLikelihood):
+        classes = _classes_of_counts(sample)
+    elif isinstance(sample, AgeLikelihood) and sample.failures >= _FEWEST_EXPECTED:
+        classes = _classes_of_ages(sample)
+    if len(classes) < 3:
+        raise NotEnoughData("The chi-square test needs 3 classes that each expect 5 failures: 15 at least.")
+    observed, expected, mean_log_age = classes.T
+    residuals = observed - expected
+    slopes = mean_log_age - expected @ mean_log_age / expected.sum()
+    explained = (residuals @ slopes) ** 2 / (expected @ slopes**2)
+    statistic = max(float(residuals**2 @ (1 / expected) - explained), 0.0)
+    return HypothesisTest("chi-square", statistic, float(chdtrc(len(classes) - 2, statistic)))
+
+
+def _classes_of_ages(sample: AgeLikelihood) -> Floats:
+    """A row for each class: failures observed, failures expected, and their mean log age."""
+    count = min(sample.failures // _FEWEST_EXPECTED, math.ceil(2 * sample.failures**0.4))
+    shares = sample.exposure.cdf(sample.beta, sample.log_ages)
+    observed = np.bincount(np.minimum((shares * count).astype(int), count - 1), minlength=count)
+    points = count * _POINTS_PER_CLASS
+    log_ages = sample.exposure.quantiles(sample.beta, np.arange(0.5, points) / points)
+    expected = np.full(count, sample.failures / count)
+    return np.column_stack([observed, expected, log_ages.reshape(count, -1).mean(axis=1)])
+
+
+def _classes_of_counts(sample: CountLikelihood) -> Floats:
+    """The same rows, with neighbouring intervals joined until each expects enough."""
+    log_scale = math.log(sample.failures) - sample.exposure.moments(sample.beta).log_mass
+
+    def row(span: Span, observed: int) -> tuple[int, float, float]:
+        log_mass, mean, _ = span.moments(sample.beta)
+        return observed, math.exp(log_scale + log_mass), mean
+
+    def enough(span: Span) -> bool:
+        return row(span, 0)[1] > _FEWEST_EXPECTED - 1e-6
+
+    joined: list[tuple[Span, int]] = []
+    for span, count in zip(sample.intervals, sample.counts, strict=True):
+        if joined and not (enough(joined[-1][0]) and enough(Span(span.low, 0.0))):
+            earlier, earlier_count = joined.pop()
+            span, count = Span(earlier.low, span.high), earlier_count + count
+        joined.append((span, count))
+    return np.array([row(span, count) for span, count in joined])
