@@ -1,0 +1,288 @@
+"""What the fleet's repairs, overhauls and changes of policy achieved, and how often to overhaul."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from scipy.special import chdtrc
+
+from ramline._errors import NotEnoughData
+from ramline._models import Model
+from ramline.analysis.history import History
+from ramline.settings import Settings, UnitSettings
+from ramline.stats.maintenance import (
+    KijimaFit,
+    MaintenanceLog,
+    OverhaulInterval,
+    RateChange,
+    WearFit,
+    best_overhaul_interval,
+    fit_kijima,
+    fit_wear,
+    overhaul_effects,
+    policy_effects,
+)
+
+if TYPE_CHECKING:
+    from ramline.analysis.unit import UnitResult
+
+_SIGNIFICANCE = 0.05
+_FAILURES_FOR_OWN_WEAR = 10
+_FAILURES_FOR_OWN_REPAIRS = 20
+_MOST_UNITS_WITH_OWN_REPAIRS = 12
+# By then the bounds are narrower than the model is true, and more failures would only cost time.
+_FAILURES_ENOUGH_FOR_REPAIRS = 5000
+
+RepairVerdict = Literal[
+    "as good as new", "partial", "as bad as old", "unclear", "no ageing", "early failures"
+]
+_MEANINGS: dict[RepairVerdict, str] = {
+    "as good as new": "Repairs take age off, and may leave a unit as good as new.",
+    "partial": "Repairs take some age off: better than as bad as old, short of as good as new.",
+    "as bad as old": "Repairs fall short of as good as new, and may leave a unit as bad as old.",
+    "unclear": "The failures cannot tell repairs that are as good as new from ones as bad as old.",
+    "no ageing": "The failure rate shows no ageing, so there is no age for a repair to take off.",
+    "early failures": "The failure rate falls with virtual age, as with repeat or early failures, so the "
+    "factors do not measure how good the work is.",
+}
+
+
+class Effect(Model):
+    """`change_point_hours` is the nearest detected change point within the hours compared."""
+
+    kind: Literal["overhaul", "policy change"]
+    change: RateChange
+    change_point_hours: float | None
+
+
+class Repairs(Model):
+    """Both Kijima fits. The verdict, and its `meaning` in words, are those of the likelier, `best`."""
+
+    best: Literal["I", "II"]
+    verdict: RepairVerdict
+    meaning: str
+    kijima_i: KijimaFit
+    kijima_ii: KijimaFit
+
+
+class Advice(Model):
+    """`interval` is None where no interval pays. `basis` says whose failures were fitted."""
+
+    meaning: str
+    interval: OverhaulInterval | None
+    basis: Literal["unit", "group"]
+    shape: float
+    scale_hours: float
+    wear_p_value: float
+
+
+class UnitMaintenance(Model):
+    group: str
+    effects: list[Effect]
+    repairs: Repairs | None
+    overhaul: Advice | None
+    notes: list[str]
+
+
+class GroupMaintenance(Model):
+    units: int
+    failures: int
+    overhauls: int
+    repairs: Repairs | None
+    overhaul: Advice | None
+    notes: list[str]
+
+
+class Maintenance(Model):
+    groups: dict[str, GroupMaintenance]
+    units: dict[str, UnitMaintenance]
+    notes: list[str]
+
+
+def analyze_maintenance(units: Sequence["UnitResult"], settings: Settings) -> Maintenance:
+    """Units whose failures have no order are left out."""
+    ordered = sorted(units, key=lambda unit: unit.unit)
+    logs = {unit.unit: _log(unit, unit.history) for unit in ordered if unit.history}
+    if not logs:
+        raise NotEnoughData("no unit has a history of failures in order of age")
+    options = {name: settings.for_unit(name) for name in logs}
+    members: dict[str, list[MaintenanceLog]] = defaultdict(list)
+    for name, log in logs.items():
+        members[options[name].group].append(log)
+
+    costed = [name for name in logs if _has_costs(options[name])]
+    costed_groups = set(members) if _has_costs(settings) else {options[name].group for name in costed}
+    group_wear = {group: _wear(members[group]) for group in costed_groups}
+    rich = [name for name in costed if len(logs[name].ordinary_ages) >= _FAILURES_FOR_OWN_WEAR]
+    own_wear = {name: _wear([logs[name]]) for name in rich}
+    group_level, own_level = _discovery_level(group_wear), _discovery_level(own_wear)
+
+    groups = {}
+    for group, group_logs in sorted(members.items()):
+        notes: list[str] = []
+        groups[group] = GroupMaintenance(
+            units=len(group_logs),
+            failures=sum(log.history.failures for log in group_logs),
+            overhauls=sum(len(log.overhauls) for log in group_logs),
+            repairs=_repairs(group_logs, settings.confidence, notes),
+            overhaul=_advise(group_wear.get(group), group_level, "group", settings, notes),
+            notes=notes,
+        )
+
+    results = {}
+    for unit in (unit for unit in ordered if unit.history):
+        log, own, notes = logs[unit.unit], options[unit.unit], []
+        repairs = None
+        if len(members[own.group]) == 1:
+            repairs = groups[own.group].repairs
+        elif len(logs) <= _MOST_UNITS_WITH_OWN_REPAIRS and log.history.failures >= _FAILURES_FOR_OWN_REPAIRS:
+            repairs = _repairs([log], own.confidence, notes)
+        if unit.unit in own_wear:
+            advice = _advise(own_wear[unit.unit], own_level, "unit", own, notes)
+        else:
+            advice = _advise(group_wear.get(own.group), group_level, "group", own, notes)
+        effects = _effects(log, unit.segmentation.change_points if unit.segmentation else [], own, notes)
+        results[unit.unit] = UnitMaintenance(
+            group=own.group, effects=effects, repairs=repairs, overhaul=advice, notes=notes
+        )
+    notes = []
+    if uncosted := len(logs) - len(costed):
+        notes.append(
+            f"An overhaul interval takes both failure_cost and overhaul_cost. Units without: {uncosted}."
+        )
+    return Maintenance(groups=groups, units=results, notes=notes)
+
+
+def _log(unit: "UnitResult", history: History) -> MaintenanceLog:
+    bursts = unit.segmentation.bursts if unit.segmentation else []
+    windows = [(burst.start_hours, burst.end_hours) for burst in bursts]
+    return MaintenanceLog(history.failures, history.overhaul_hours, history.policy_change_hours, windows)
+
+
+def _effects(
+    log: MaintenanceLog, change_points: Sequence[float], settings: UnitSettings, notes: list[str]
+) -> list[Effect]:
+    def beside(kind: Literal["overhaul", "policy change"], change: RateChange) -> Effect:
+        near = (age for age in change_points if change.from_hours < age < change.to_hours)
+        nearest = min(near, key=lambda age: abs(age - change.age_hours), default=None)
+        return Effect(kind=kind, change=change, change_point_hours=nearest)
+
+    effects = [beside("overhaul", change) for change in overhaul_effects(log, settings.confidence)]
+    effects += [beside("policy change", change) for change in policy_effects(log, settings.confidence)]
+    if missing := len(log.overhauls) + len(log.policy_changes) - len(effects):
+        notes.append(
+            f"Overhauls or policy changes with no ordinary running on one side to compare: {missing}."
+        )
+    if effects and log.bursts:
+        notes.append("Bursts are set aside from the rates before and after, as a burst ends by itself.")
+    return sorted(effects, key=lambda effect: effect.change.age_hours)
+
+
+def _repairs(logs: list[MaintenanceLog], confidence: float, notes: list[str]) -> Repairs | None:
+    failures = sum(log.history.failures for log in logs)
+    sample = logs[:: max(1, failures // _FAILURES_ENOUGH_FOR_REPAIRS)]
+    try:
+        first, second = fit_kijima(sample, "I", confidence), fit_kijima(sample, "II", confidence)
+    except NotEnoughData as reason:
+        notes.append(f"How good repairs are is unknown. {reason}")
+        return None
+    best = second if second.log_likelihood > first.log_likelihood + 1e-6 else first
+    verdict = _repair_verdict(best)
+    if len(sample) < len(logs):
+        notes.append(
+            f"Repairs are judged from {len(sample)} of the {len(logs)} units, evenly spaced by name."
+        )
+    if abs(first.log_likelihood - second.log_likelihood) < 1:
+        notes.append("Kijima I and II fit about equally well.")
+    if ties := sum(log.history.failures for log in sample) - best.failures:
+        notes.append(f"Failures at the age of the one before are left out of the Kijima fits: {ties}.")
+    if verdict != "partial" and _rates_differ(sample):
+        notes.append(
+            "These units fail at clearly different rates, which distorts one fit for all. Set `group`."
+        )
+    return Repairs(
+        best=best.model, verdict=verdict, meaning=_MEANINGS[verdict], kijima_i=first, kijima_ii=second
+    )
+
+
+def _repair_verdict(fit: KijimaFit) -> RepairVerdict:
+    if fit.no_ageing.p_value >= _SIGNIFICANCE:
+        return "no ageing"
+    if fit.shape.value < 1:
+        return "early failures"
+    not_new, not_old = (test.p_value < _SIGNIFICANCE for test in (fit.as_good_as_new, fit.as_bad_as_old))
+    if not_new:
+        return "partial" if not_old else "as bad as old"
+    return "as good as new" if not_old else "unclear"
+
+
+def _rates_differ(logs: list[MaintenanceLog]) -> bool:
+    counts, hours = np.array([(log.history.failures, log.history.hours) for log in logs]).T
+    expected = hours * counts.sum() / hours.sum()
+    scatter = float(((counts - expected) ** 2 / expected).sum())
+    return len(logs) > 1 and bool(chdtrc(len(logs) - 1, scatter) < 0.001)
+
+
+def _has_costs(settings: UnitSettings) -> bool:
+    return settings.failure_cost is not None and settings.overhaul_cost is not None
+
+
+def _wear(logs: list[MaintenanceLog]) -> WearFit | str:
+    """The fit, or the reason why there is none."""
+    try:
+        return fit_wear(logs)
+    except NotEnoughData as reason:
+        return str(reason)
+
+
+def _discovery_level(fits: dict[str, WearFit | str]) -> float:
+    """The largest p-value that counts as wear, so that few of those found are false (Benjamini-Hochberg)."""
+    p_values = sorted(fit.p_value for fit in fits.values() if isinstance(fit, WearFit))
+    passed = (p for rank, p in enumerate(p_values, 1) if p <= _SIGNIFICANCE * rank / len(p_values))
+    return max(passed, default=-math.inf)
+
+
+def _advise(
+    wear: WearFit | str | None,
+    level: float,
+    basis: Literal["unit", "group"],
+    settings: UnitSettings,
+    notes: list[str],
+) -> Advice | None:
+    if wear is None or settings.failure_cost is None or settings.overhaul_cost is None:
+        return None
+    if isinstance(wear, str):
+        notes.append(f"The best overhaul interval is unknown. {wear}")
+        return None
+    interval = None
+    if wear.p_value <= level and wear.overhauls_restore is not False:
+        costs = settings.failure_cost, settings.overhaul_cost
+        interval = best_overhaul_interval(wear, *costs, settings.confidence)
+    if interval:
+        meaning = f"The {basis}'s failures show wear: overhaul every {interval.hours:,.0f} operating hours."
+        notes.extend(_interval_caveats(wear, interval))
+    elif wear.p_value <= level and wear.overhauls_restore is False:
+        meaning = (
+            f"No interval pays: the {basis}'s failures rise with age, but its overhauls did not undo that."
+        )
+    else:
+        meaning = f"No interval pays: the {basis}'s failures show no clear wear."
+    return Advice(
+        meaning=meaning,
+        interval=interval,
+        basis=basis,
+        shape=wear.shape,
+        scale_hours=wear.scale_hours,
+        wear_p_value=wear.p_value,
+    )
+
+
+def _interval_caveats(wear: WearFit, interval: OverhaulInterval) -> Iterator[str]:
+    if wear.overhauls_restore is None:
+        yield "No overhaul is logged: the interval assumes that one restores the failure rate of age 0."
+    if interval.hours > wear.longest_cycle_hours:
+        yield f"The interval is extrapolated: the longest run without overhaul is {wear.longest_cycle_hours:,.0f} h."
+    if interval.saving_low <= 0:
+        yield "The interval may save nothing against the overhauls as they were timed."

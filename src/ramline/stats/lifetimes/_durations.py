@@ -1,0 +1,82 @@
+"""A sample of run or repair times, checked once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ramline._errors import InputError, NotEnoughData
+from ramline.stats._history import FailureHistory, Floats
+
+# Differences of equally spaced ages vary by rounding alone, which must not pass for spread.
+_ROUNDING = 1e-7
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Durations:
+    """Hours that ended (`complete`), and hours still running when observation stopped (`censored`).
+
+    Both are kept sorted. Zero has no logarithm, so complete durations of zero are only counted, in `zeros`.
+
+    >>> runs = Durations([30, 0, 12], censored=[40])
+    >>> runs.complete.tolist(), runs.zeros, runs.size
+    ([12.0, 30.0], 1, 3)
+    """
+
+    complete: Floats
+    censored: Floats
+    zeros: int
+
+    def __init__(self, complete: ArrayLike, censored: ArrayLike = ()) -> None:
+        ended, zeros = _positive(complete, "Duration")
+        object.__setattr__(self, "complete", ended)
+        object.__setattr__(self, "censored", _positive(censored, "Censored duration")[0])
+        object.__setattr__(self, "zeros", zeros)
+
+    @classmethod
+    def between_failures(cls, history: FailureHistory, since: float = 0.0) -> "Durations":
+        """The runs that began at age `since` or later. The last is censored at the end of observation.
+
+        A run begins at age 0 or at a failure. One already under way when the window opens has no
+        known length, and is left out.
+        """
+        edges = np.concatenate(([0.0] if history.start == 0 else [], history.ages, [history.end]))
+        edges = edges[edges.searchsorted(since) :]
+        runs = edges[1:] - edges[:-1]
+        return cls(runs[:-1], runs[-1:])
+
+    @property
+    def size(self) -> int:
+        """How many durations enter a fit, complete or censored."""
+        return len(self.complete) + len(self.censored)
+
+
+def require(durations: Durations, complete: int, *, spread: bool = True) -> None:
+    """Decline a sample with too few complete durations or, if `spread` is needed, with equal ones."""
+    hours = durations.complete
+    if len(hours) < complete:
+        zeros = f", beside {durations.zeros} of zero length" if durations.zeros else ""
+        raise NotEnoughData(f"It takes {complete} or more complete durations; found {len(hours)}{zeros}.")
+    if spread and hours[-1] - hours[0] <= _ROUNDING * hours[-1]:
+        raise NotEnoughData(
+            f"All {len(hours)} complete durations equal {hours[0]:g} h, which shows no distribution's spread."
+        )
+
+
+def _positive(values: ArrayLike, label: str) -> tuple[Floats, int]:
+    """The values above zero, sorted, and the count of zeros."""
+    try:
+        given = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"{label}s must be numbers of hours.") from None
+    if given.ndim != 1:
+        raise InputError(f"{label}s must be a flat list of hours.")
+    hours = np.sort(given)
+    if hours.size and not (hours[0] >= 0 and hours[-1] < np.inf):
+        row = int(np.argmin(np.isfinite(given) & (given >= 0)))
+        raise InputError(
+            f"{label} {row + 1} is {given[row]:g}, but must be finite and not negative. Correct or remove it."
+        )
+    hours.flags.writeable = False
+    zeros = int(hours.searchsorted(0.0, side="right"))
+    return hours[zeros:], zeros

@@ -1,0 +1,171 @@
+"""A fitted distribution, and bounds on whatever follows from it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.special import chdtri, stdtrit
+
+from ramline._errors import InputError
+from ramline.stats._results import tail
+from ramline.stats.lifetimes._distributions import (
+    Distribution,
+    Exponential,
+    Family,
+    family_type,
+    finite_exp,
+)
+from ramline.stats.lifetimes._durations import Durations, require
+from ramline.stats.lifetimes._likelihood import fit_extreme_value, fit_normal
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value and its two-sided confidence bounds."""
+
+    value: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class LifetimeFit:
+    """A distribution fitted by maximum likelihood. `aicc` is None where the sample is too small for it."""
+
+    family: Family
+    distribution: Distribution
+    parameters: dict[str, Estimate]
+    log_likelihood: float
+    aicc: float | None
+    confidence: float
+    # For each independent source of error, the distributions at its two bounds.
+    _extremes: tuple[tuple[Distribution, Distribution], ...] = field(repr=False)
+
+    def mean(self) -> Estimate:
+        """The mean life in hours: the MTTF of runs, the MTTR of repairs."""
+        return self.remaining_life(0.0)
+
+    def median(self) -> Estimate:
+        """The hours that half of all lives outlast."""
+        return self.design_life(0.5)
+
+    def design_life(self, reliability: float) -> Estimate:
+        """The hours that a share `reliability` of all lives outlast."""
+        if not 0 < reliability < 1:
+            raise InputError(f"Reliability is a share between 0 and 1, such as 0.90, not {reliability}.")
+        return self._positive(lambda law: law._log_life(reliability))
+
+    def remaining_life(self, hours: float) -> Estimate:
+        """The mean hours still to come for a life that has lasted `hours`: ∫ R(t) dt / R(hours)."""
+        if hours != 0:
+            _check_hours(hours)
+        return self._positive(lambda law: law._log_remaining(hours))
+
+    def hazard(self, hours: float) -> Estimate:
+        """The rate per hour at which lives that have lasted `hours` end: f(hours) / R(hours)."""
+        _check_hours(hours)
+        return self._positive(lambda law: law._log_hazard(hours))
+
+    def reliability(self, hours: float) -> Estimate:
+        """The chance of lasting longer than `hours`."""
+        _check_hours(hours)
+        used = self._positive(lambda law: law._log_cumulative_hazard(hours))
+        return Estimate(math.exp(-used.value), math.exp(-used.high), math.exp(-used.low))
+
+    def _positive(self, logarithm: Callable[[Distribution], float]) -> Estimate:
+        return _exp(_bounded(logarithm, self.distribution, self._extremes))
+
+
+def fit_lifetime(durations: Durations, family: Family, confidence: float = 0.90) -> LifetimeFit:
+    """Fit a distribution by maximising Σ ln f(complete) + Σ ln R(censored).
+
+    The spread gets χ² bounds and the location Student's t bounds, which are exact for a complete
+    normal sample and stay close to their confidence in small samples of the others. A figure that
+    depends on both adds their two effects in quadrature, on each side apart. The exponential's
+    bounds are the exact χ² ones. AICc is −2 ln L + 2kn / (n − k − 1), for k parameters and n durations.
+
+    The example is that of the NIST/SEMATECH e-Handbook, section 8.4.1.3.
+
+    >>> runs = Durations([54, 187, 216, 240, 244, 335, 361, 373, 375, 386], censored=[500] * 10)
+    >>> fit = fit_lifetime(runs, "weibull")
+    >>> round(fit.parameters["shape"].value, 4), round(fit.mean().value, 1)
+    (1.7208, 540.7)
+    """
+    kind, outside = family_type(family), tail(confidence)
+    if family == "exponential":
+        return _fit_exponential(durations, confidence)
+    require(durations, 2)
+    complete, censored, count = durations.complete, durations.censored, len(durations.complete)
+    if family != "normal":
+        complete, censored = np.log(complete), np.log(censored)
+    top = (fit_extreme_value if family == "weibull" else fit_normal)(complete, censored)
+    log_likelihood = top.log_likelihood - (0.0 if family == "normal" else float(complete.sum()))
+
+    # The size of the complete normal sample that would fix the spread equally well.
+    size = 1 / (2 * top.spread_variance)
+    freedom = size * (count - 1) / count
+    spreads = [top.spread * math.sqrt(size / chdtri(freedom, p)) for p in (outside, 1 - outside)]
+    error = top.spread * math.sqrt(top.anchor_variance * count / (count - 1))
+    reach = -float(stdtrit(count - 1, outside)) * error
+    fitted = kind(top.location, top.spread)
+    narrow, wide = (kind(top.location + top.tilt * (spread - top.spread), spread) for spread in spreads)
+    extremes = (
+        (kind(top.location - reach, top.spread), kind(top.location + reach, top.spread)),
+        (narrow, wide),
+    )
+
+    location = _bounded(lambda law: law.location, fitted, extremes)
+    spread = _bounded(lambda law: law.spread, fitted, extremes)
+    if family == "weibull":
+        estimates = Estimate(1 / spread.value, 1 / spread.high, 1 / spread.low), _exp(location)
+    else:
+        estimates = _above_zero(location) if family == "normal" else location, spread
+    parameters = dict(zip(fitted.parameters, estimates, strict=True))
+    aicc = _aicc(log_likelihood, 2, durations.size)
+    return LifetimeFit(family, fitted, parameters, log_likelihood, aicc, confidence, extremes)
+
+
+def _fit_exponential(durations: Durations, confidence: float) -> LifetimeFit:
+    require(durations, 1, spread=False)
+    count, outside = len(durations.complete), tail(confidence)
+    hours = float(durations.complete.sum() + durations.censored.sum())
+    # Where observation stopped in mid-run, the next failure might have been a moment away.
+    most = count + bool(durations.censored.size)
+    low, high = float(chdtri(2 * count, 1 - outside)) / 2, float(chdtri(2 * most, outside)) / 2
+    fitted, slow, fast = (Exponential(math.log(hours / events), 1.0) for events in (count, low, high))
+    rate = Estimate(count / hours, low / hours, high / hours)
+    log_likelihood = count * (math.log(rate.value) - 1)
+    aicc = _aicc(log_likelihood, 1, durations.size)
+    return LifetimeFit(
+        "exponential", fitted, {"rate": rate}, log_likelihood, aicc, confidence, ((slow, fast),)
+    )
+
+
+def _bounded(
+    measure: Callable[[Distribution], float],
+    fitted: Distribution,
+    extremes: tuple[tuple[Distribution, Distribution], ...],
+) -> Estimate:
+    value = measure(fitted)
+    shifts = [(measure(first) - value, measure(second) - value, 0.0) for first, second in extremes]
+    return Estimate(value, value - math.hypot(*map(min, shifts)), value + math.hypot(*map(max, shifts)))
+
+
+def _exp(logarithm: Estimate) -> Estimate:
+    return Estimate(finite_exp(logarithm.value), finite_exp(logarithm.low), finite_exp(logarithm.high))
+
+
+def _above_zero(hours: Estimate) -> Estimate:
+    """A time's bounds, with the lower one moved to the log scale, where it cannot reach zero."""
+    return Estimate(hours.value, hours.value * finite_exp(hours.low / hours.value - 1), hours.high)
+
+
+def _aicc(log_likelihood: float, parameters: int, size: int) -> float | None:
+    spare = size - parameters - 1
+    return -2 * log_likelihood + 2 * parameters * size / spare if spare > 0 else None
+
+
+def _check_hours(hours: float) -> None:
+    if not 0 < hours < math.inf:
+        raise InputError(f"Hours must be positive and finite, not {hours}.")

@@ -1,0 +1,125 @@
+"""Maximum likelihood for right-censored samples of a location and a spread.
+
+In a = location / spread and b = 1 / spread both log-likelihoods are concave, so Newton's method,
+with its step halved until it gains, finds the one maximum. Samples are standardised first, which
+makes the answer the same in any unit of time.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from ramline._errors import NotEnoughData
+from ramline.stats._history import Floats
+from ramline.stats.lifetimes._distributions import LOG_ROOT_TWO_PI, normal_hazard
+
+
+class Maximum(NamedTuple):
+    """The estimates and their errors.
+
+    The location is split as anchor + tilt × spread, where the anchor's error is uncorrelated with
+    the spread's. Both variances are relative to the spread squared.
+    """
+
+    location: float
+    spread: float
+    log_likelihood: float
+    tilt: float
+    anchor_variance: float
+    spread_variance: float
+
+
+class _Surface(NamedTuple):
+    """A log-likelihood at (a, b), with its gradient and the observed information."""
+
+    value: float
+    slope_a: float
+    slope_b: float
+    curve_aa: float
+    curve_ab: float
+    curve_bb: float
+
+
+_SurfaceAt = Callable[[float, float], _Surface]
+
+
+def fit_extreme_value(complete: Floats, censored: Floats) -> Maximum:
+    """The smallest extreme value distribution, which the logarithm of a Weibull life follows."""
+    values, centre, unit = _standardise(complete, censored)
+    count, total, squares = len(complete), float(values[: len(complete)].sum()), values * values
+    largest = float(values.max())
+
+    def surface(a: float, b: float) -> _Surface:
+        if b * largest - a > 300:
+            return _Surface(-math.inf, 0, 0, 0, 0, 0)
+        hazards = np.exp(b * values - a)
+        plain, first, second = float(hazards.sum()), float(hazards @ values), float(hazards @ squares)
+        value = count * (math.log(b) - a) + b * total - plain
+        return _Surface(value, plain - count, count / b + total - first, plain, -first, count / b**2 + second)
+
+    b = min(math.pi / math.sqrt(6), 10 / largest)
+    return _climb(surface, math.log(np.exp(b * values).sum() / count), b, count, centre, unit)
+
+
+def fit_normal(complete: Floats, censored: Floats) -> Maximum:
+    """The normal distribution. Complete values enter through two sums, so only censored ones cost time."""
+    values, centre, unit = _standardise(complete, censored)
+    count = len(complete)
+    ended, running = values[:count], values[count:]
+    total, squares = float(ended.sum()), float(ended @ ended)
+    powers = np.array([np.ones_like(running), running, running * running])
+
+    def surface(a: float, b: float) -> _Surface:
+        scores = b * running - a
+        hazards = normal_hazard(scores)
+        pull, pull_first, _ = (powers @ hazards).tolist()
+        bend, bend_first, bend_second = (powers @ (hazards * (hazards - scores))).tolist()
+        density = count * (math.log(b) - LOG_ROOT_TWO_PI - a * a / 2) + a * b * total - b * b * squares / 2
+        return _Surface(
+            density + float(log_ndtr(-scores).sum()),
+            b * total - count * a + pull,
+            count / b + a * total - b * squares - pull_first,
+            count + bend,
+            -total - bend_first,
+            count / b**2 + squares + bend_second,
+        )
+
+    return _climb(surface, 0.0, 1.0, count, centre, unit)
+
+
+def _standardise(complete: Floats, censored: Floats) -> tuple[Floats, float, float]:
+    # A short censored value says next to nothing, so it must not set the scale.
+    centre = float(complete.sum()) / len(complete)
+    values = np.concatenate((complete, censored)) - centre
+    telling = np.concatenate((values[: len(complete)], np.maximum(values[len(complete) :], 0)))
+    unit = math.sqrt(telling @ telling / len(complete))
+    return values / unit, centre, unit
+
+
+def _climb(surface: _SurfaceAt, a: float, b: float, count: int, centre: float, unit: float) -> Maximum:
+    here = surface(a, b)
+    for _ in range(200):
+        tilt = -here.curve_ab / here.curve_aa
+        curve_b = here.curve_bb + tilt * here.curve_ab
+        step_b = (here.slope_b + tilt * here.slope_a) / curve_b
+        step_a = here.slope_a / here.curve_aa + tilt * step_b
+        gain = step_a * here.slope_a + step_b * here.slope_b
+        if gain < 1e-11 * count:
+            a, b = a + step_a, b + step_b
+            return Maximum(
+                location=centre + unit * a / b,
+                spread=unit / b,
+                log_likelihood=here.value + gain / 2 - count * math.log(unit),
+                tilt=a - tilt * b,
+                anchor_variance=1 / here.curve_aa,
+                spread_variance=1 / (curve_b * b * b),
+            )
+        for _ in range(60):
+            if b + step_b > 0 and (there := surface(a + step_a, b + step_b)).value > here.value:
+                a, b, here = a + step_a, b + step_b, there
+                break
+            step_a, step_b = step_a / 2, step_b / 2
+    raise NotEnoughData("The durations give the likelihood no clear maximum.")

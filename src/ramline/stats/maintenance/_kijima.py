@@ -1,0 +1,209 @@
+"""Kijima's virtual-age models of imperfect repair."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Literal
+
+import numpy as np
+from scipy.linalg.blas import dtbsv
+from scipy.optimize import brentq, minimize_scalar
+from scipy.special import chdtrc, chdtri
+
+from ramline._errors import InputError, NotEnoughData
+from ramline.stats._history import Floats
+from ramline.stats._results import HypothesisTest, tail
+from ramline.stats.lifetimes import Estimate
+from ramline.stats.maintenance._log import MaintenanceLog
+from ramline.stats.maintenance._stretches import StretchFit, fit_stretches
+
+_FEWEST_FAILURES = 10
+# Both factors are searched by their place on a dial from 0 to 1; see _factor.
+_FINE = (0.0, 0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875, 1.0)
+_COARSE = (0.0, 0.35, 0.65, 1.0)
+
+
+@dataclass(frozen=True)
+class KijimaFit:
+    """A Weibull hazard in virtual age. A factor of 0 is as good as new, and 1 is as bad as old.
+
+    `overhaul_factor` is None where no unit ran on after an overhaul. Each test's null hypothesis is
+    its name: the first two are about repairs, and `no_ageing` is a constant failure rate.
+    """
+
+    model: Literal["I", "II"]
+    failures: int
+    shape: Estimate
+    scale_hours: Estimate
+    repair_factor: Estimate
+    overhaul_factor: Estimate | None
+    log_likelihood: float
+    as_good_as_new: HypothesisTest
+    as_bad_as_old: HypothesisTest
+    no_ageing: HypothesisTest
+
+
+def fit_kijima(
+    logs: Sequence[MaintenanceLog], model: Literal["I", "II"], confidence: float = 0.90
+) -> KijimaFit:
+    """Fit one virtual-age model to like units, by maximum likelihood with profile-likelihood bounds.
+
+    After a run of x hours from virtual age v, a repair leaves v + qx (model I) or q(v + x) (model II),
+    and an overhaul leaves p(v + x). Both factors lie in [0, 1]. Failures at one age count once, and
+    bursts are included. A history that starts above age 0 is taken to start with a repair.
+
+    >>> from ramline.stats._history import FailureHistory
+    >>> ages = np.cumsum([95, 110, 80, 120, 100, 105, 90, 115, 85, 100, 108, 97])
+    >>> fit = fit_kijima([MaintenanceLog(FailureHistory(ages))], "I")
+    >>> round(fit.repair_factor.value, 2), fit.as_bad_as_old.p_value < 0.001
+    (0.0, True)
+    """
+    if model not in ("I", "II"):
+        raise InputError(f"Kijima's models are 'I' and 'II', not {model!r}.")
+    drop = float(chdtri(1, 2 * tail(confidence))) / 2
+    runs = _Runs(logs, model)
+
+    @cache
+    def by_repair(repair: float) -> float:
+        if not runs.overhauled:
+            return runs.log_likelihood(repair, 0.0)
+        return _maximise(lambda overhaul: runs.log_likelihood(repair, overhaul), _COARSE, 1e-2)
+
+    @cache
+    def by_overhaul(overhaul: float) -> float:
+        grid = sorted({*_COARSE, runs.best()[0]})
+        return _maximise(lambda repair: runs.log_likelihood(repair, overhaul), grid, 1e-2)
+
+    _maximise(by_repair, _FINE, 1e-3)
+    if runs.overhauled:
+        _maximise(by_overhaul, (0.0, 0.5, 1.0), 1e-2)
+    repair, overhaul = runs.best()
+    floor = runs.log_likelihood(repair, overhaul) - drop
+    repair_bounds = _reach(by_repair, repair, floor)
+    overhaul_bounds = _reach(by_overhaul, overhaul, floor) if runs.overhauled else None
+    top = runs.fits[repair, overhaul]
+    if not top.converged:
+        raise NotEnoughData("The failures are too regular, or too bunched, for a virtual-age model.")
+    shape, scale = _shape_and_scale(top, list(runs.fits.values()), floor, runs.failures)
+    constant = runs.failures * (math.log(runs.failures / runs.hours.sum()) - 1)
+    return KijimaFit(
+        model=model,
+        failures=runs.failures,
+        shape=shape,
+        scale_hours=scale,
+        repair_factor=repair_bounds,
+        overhaul_factor=overhaul_bounds,
+        log_likelihood=top.log_likelihood,
+        as_good_as_new=_ratio_test("as good as new", top.log_likelihood - by_repair(0.0), 1),
+        as_bad_as_old=_ratio_test("as bad as old", top.log_likelihood - by_repair(1.0), 1),
+        no_ageing=_ratio_test("no ageing", top.log_likelihood - constant, 2 + runs.overhauled),
+    )
+
+
+class _Runs:
+    """All units' runs end to end, and the likelihoods worked out so far."""
+
+    def __init__(self, logs: Sequence[MaintenanceLog], model: Literal["I", "II"]) -> None:
+        columns = np.concatenate([np.empty((5, 0)), *map(_unit_runs, logs)], axis=1)
+        self.hours, self.previous_hours, failed, first, self.after_overhaul = columns
+        self.failed = np.flatnonzero(failed)
+        self.failures = len(self.failed)
+        if self.failures < _FEWEST_FAILURES:
+            raise NotEnoughData(
+                f"A virtual-age model takes {_FEWEST_FAILURES} failures at different ages; found {self.failures}."
+            )
+        self.overhauled = bool(self.after_overhaul.any())
+        self.continues = 1 - first
+        self.model = model
+        self.fits: dict[tuple[float, float], StretchFit] = {}
+        self.last_shape = 1.0
+
+    def log_likelihood(self, repair: float, overhaul: float) -> float:
+        if (repair, overhaul) not in self.fits:
+            starts = self._virtual_ages(_factor(repair), _factor(overhaul))
+            ends = starts + self.hours
+            fit = self.fits[repair, overhaul] = fit_stretches(
+                starts, ends, ends[self.failed], self.last_shape
+            )
+            self.last_shape = fit.shape
+        return self.fits[repair, overhaul].log_likelihood
+
+    def best(self) -> tuple[float, float]:
+        return max(self.fits, key=lambda dials: self.fits[dials].log_likelihood)
+
+    def _virtual_ages(self, q: float, p: float) -> Floats:
+        """vᵢ = keptᵢ vᵢ₋₁ + gainedᵢ xᵢ₋₁ is a bidiagonal system, which BLAS solves in one pass."""
+        gained = q + (p - q) * self.after_overhaul
+        kept = gained if self.model == "II" else 1 + (p - 1) * self.after_overhaul
+        band = np.zeros((2, len(gained)), order="F")
+        band[1, :-1] = -(kept * self.continues)[1:]
+        ages: Floats = dtbsv(1, band, gained * self.previous_hours, lower=1, diag=1)
+        return ages
+
+
+def _unit_runs(log: MaintenanceLog) -> Floats:
+    """For each run: its hours, those of the run before, and whether it failed, is first, follows an overhaul."""
+    history = log.history
+    failures = np.unique(history.ages)
+    ages = np.concatenate((failures, log.overhauls, [history.end]))
+    order = ages.argsort(kind="stable")
+    hours = np.diff(ages[order], prepend=[0.0, history.start])
+    count = len(order)
+    after_overhaul = np.concatenate(([False], order[:-1] >= len(failures)))
+    runs = np.array([hours[1:], hours[:-1], order < len(failures), np.arange(count) == 0, after_overhaul])
+    # Whatever was done at the very end has no run to show its effect.
+    kept: Floats = runs[:, : np.flatnonzero(hours[1:])[-1] + 1]
+    return kept
+
+
+def _factor(dial: float) -> float:
+    """The dial is finest at its ends, where over many repairs a factor of 0.001 or 0.999 still tells."""
+    return dial**3 / (dial**3 + (1 - dial) ** 3)
+
+
+def _maximise(function: Callable[[float], float], grid: Sequence[float], tolerance: float) -> float:
+    """The grid picks the hill, of which there may be several, and Brent's method climbs it."""
+    values = [function(dial) for dial in grid]
+    best = values.index(max(values))
+    bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+    found = minimize_scalar(lambda dial: -function(dial), bounds=bounds, options={"xatol": tolerance})
+    return max(values[best], -float(found.fun))
+
+
+def _reach(profile: Callable[[float], float], best: float, floor: float) -> Estimate:
+    """The outermost factors whose profile likelihood stays above `floor`."""
+
+    def margin(dial: float) -> float:
+        return 1.0 if dial == best else profile(dial) - floor
+
+    def bound(dials: list[float]) -> float:
+        inside = next(place for place, dial in enumerate(dials) if margin(dial) > 0)
+        return _factor(brentq(margin, dials[inside - 1], dials[inside], xtol=1e-3) if inside else dials[0])
+
+    dials = sorted({*_FINE, best})
+    return Estimate(_factor(best), bound(dials), bound(dials[::-1]))
+
+
+def _shape_and_scale(
+    top: StretchFit, fits: list[StretchFit], floor: float, failures: int
+) -> tuple[Estimate, Estimate]:
+    """Each pair of factors tried spends what likelihood it has above `floor` on the shape or the scale."""
+    shapes, log_scales, heights, log_pivots, information = np.array(
+        [fit for fit in fits if fit.log_likelihood >= floor]
+    ).T
+    spare = 2 * (heights - floor)
+    scale_variance = (log_scales - log_pivots) ** 2 / information + 1 / (failures * shapes**2)
+
+    def envelope(value: float, centres: Floats, variances: Floats) -> Estimate:
+        reach = np.sqrt(spare * variances)
+        low, high = np.exp(np.clip([(centres - reach).min(), (centres + reach).max()], -690, 690)).tolist()
+        return Estimate(value, min(low, value), max(high, value))
+
+    shape = envelope(top.shape, np.log(shapes), 1 / information)
+    return shape, envelope(math.exp(top.log_scale), log_scales, scale_variance)
+
+
+def _ratio_test(name: str, gain: float, freedom: int) -> HypothesisTest:
+    statistic = max(2 * gain, 0.0)
+    return HypothesisTest(name, statistic, float(chdtrc(freedom, statistic)))
