@@ -53,7 +53,9 @@ def fit_power_law_to_counts(ends: ArrayLike, counts: ArrayLike, start: float = 0
     edges, tallies = _checked_counts(ends, counts, start)
     total = sum(tallies)
     if total < 2 or total in (tallies[0], tallies[-1]):
-        raise NotEnoughData("A power law needs 2 failures or more, not all in the first or the last interval.")
+        raise NotEnoughData(
+            "A power law needs 2 failures or more, not all in the first or the last interval."
+        )
     logs = [math.log(edge / edges[-1]) if edge else -math.inf for edge in edges]
     intervals = tuple(Span(low, high) for low, high in pairwise(logs))
     likelihood = CountLikelihood(Exposure.of([(edges[0], edges[-1])]), intervals, tuple(tallies))
