@@ -7,3 +7,9 @@ class InputError(ValueError):
 
 class NotEnoughData(ValueError):
     """The input is sound but cannot support this result. The message says what is missing."""
+
+
+def explain_os_error(error: OSError) -> str:
+    """A fault of the disk or network, in the form of an InputError's message."""
+    place = f"{error.filename}: " if error.filename else ""
+    return f"{place}{error.strerror or error}. Check the path, its permissions and the free space, then try again."

@@ -62,9 +62,7 @@ class UnitData:
     def history(self) -> FailureHistory:
         """The counted failures of the present engine."""
         if self.source.ages.height and not self.has_timeline:
-            start, end = self.settings.initial_age_hours, self._logged_end_age()
-            ages = self._logged_ages("failure")
-            ages = ages[(start < ages) & (ages <= end)]
+            start, end, ages = self.logged_failures()
         elif self.source.durations.height and not self.has_timeline:
             raise NotEnoughData("a table of durations does not give the order of the failures")
         else:
@@ -119,6 +117,13 @@ class UnitData:
         times = [time for time in times if time <= self._timeline.window.end]
         return self._ages_at(np.array(times, dtype=np.int64))
 
+    def logged_failures(self) -> tuple[float, float, Floats]:
+        """The window that a table of failure ages covers, and the failures within it."""
+        start, ends = self.settings.initial_age_hours, self._logged_ages("end")
+        end = float((ends if ends.size else self.source.ages["hours"].to_numpy()).max())
+        ages = self._logged_ages("failure")
+        return start, end, ages[(start < ages) & (ages <= end)]
+
     def date_at(self, age_hours: float) -> datetime | None:
         """When the unit reached an age, where its log has dates."""
         return self.local_time(self._timeline.clock.time_at(age_hours)) if self._timeline else None
@@ -137,7 +142,3 @@ class UnitData:
         rows = self.source.ages
         ages: Floats = rows["hours"].to_numpy()[(rows["event"] == event).to_numpy()]
         return ages
-
-    def _logged_end_age(self) -> float:
-        ends = self._logged_ages("end")
-        return float((ends if ends.size else self.source.ages["hours"].to_numpy()).max())

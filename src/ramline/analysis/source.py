@@ -24,7 +24,9 @@ class UnitSource:
 
     @property
     def data_hash(self) -> str:
-        tables = (table.write_csv() if table.height else "" for table in (self.events, self.ages, self.durations))
+        tables = (
+            table.write_csv() if table.height else "" for table in (self.events, self.ages, self.durations)
+        )
         return digest(self.unit, repr(self.window), *tables)
 
     @property
@@ -50,7 +52,9 @@ def split_by_unit(
     logged = {str(unit) for part in parts for unit in part}
     sources = []
     for unit in sorted(logged | settings.units.keys()):
-        own_events, own_ages, own_durations = (part.get(unit, e) for part, e in zip(parts, empty, strict=True))
+        own_events, own_ages, own_durations = (
+            part.get(unit, e) for part, e in zip(parts, empty, strict=True)
+        )
         own_settings = settings.for_unit(unit)
         window = None
         if own_events.height or unit not in logged:

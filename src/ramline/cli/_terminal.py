@@ -10,13 +10,27 @@ from typing import Annotated
 from cyclopts import Parameter
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    SpinnerColumn,
+    TextColumn,
+    TimeElapsedColumn,
+)
 from rich.table import Table
 
 # Markup is off, so that a unit named "[red]" is shown as typed.
 out = Console(markup=False, highlight=False, emoji=False)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True)
 
+DONE, REFUSED, PARTLY_DONE = 0, 2, 3
+
+Inputs = Annotated[list[Path], Parameter(name="INPUT", help="Log files, or folders of them.")]
+Folder = Annotated[Path, Parameter(name="DIR", help="A results folder.")]
+AsOf = Annotated[
+    str | None, Parameter(help="Use only what was known at this time, such as 2024-06-30T18:00.")
+]
 Config = Annotated[Path | None, Parameter(help="A settings file (TOML).")]
 Json = Annotated[bool, Parameter(help="Print one JSON document and nothing else.", negative=())]
 
@@ -56,3 +70,18 @@ def progress(label: str) -> Iterator[Callable[[int, int], None]]:
     ) as bar:
         task = bar.add_task(visible(label), total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+@contextmanager
+def stages() -> Iterator[Callable[[str, int, int], None]]:
+    """Progress through several stages, given as (stage, done, total). A log gets one line for each."""
+    columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn()
+    with Progress(*columns, console=err, transient=True, disable=not err.is_terminal) as bar:
+        task = bar.add_task("", total=None)
+
+        def update(stage: str, done: int, total: int) -> None:
+            bar.update(task, description=visible(stage) + (f": {done:,} done" if total else ""))
+            if not err.is_terminal and not done:
+                say(stage, err)
+
+        yield update

@@ -4,6 +4,14 @@ from ramline.settings._fleet import Settings, load_settings
 from ramline.settings._plants import PlantSettings
 from ramline.settings._reading import ReadingSettings
 from ramline.settings._toml import read_toml
-from ramline.settings._units import UnitSettings
+from ramline.settings._units import UnitSettings, to_as_of
 
-__all__ = ["PlantSettings", "ReadingSettings", "Settings", "UnitSettings", "load_settings", "read_toml"]
+__all__ = [
+    "PlantSettings",
+    "ReadingSettings",
+    "Settings",
+    "UnitSettings",
+    "load_settings",
+    "read_toml",
+    "to_as_of",
+]

@@ -1,14 +1,15 @@
 """Settings that shape one unit's analysis."""
 
 from datetime import date, datetime, time
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from ramline._errors import InputError
 from ramline._models import Model
 
 
-def _moment(value: Any) -> Any:
+def to_moment(value: object) -> datetime:
     if isinstance(value, str):
         try:
             value = datetime.fromisoformat(value.strip())
@@ -21,9 +22,16 @@ def _moment(value: Any) -> Any:
     return value
 
 
-Moment = Annotated[datetime, BeforeValidator(_moment)]
+def to_as_of(value: datetime | str | None) -> datetime | None:
+    try:
+        return None if value is None else to_moment(value)
+    except ValueError as error:
+        raise InputError(f"The as-of time '{value}' is not understood: {error}.") from None
+
+
+Moment = Annotated[datetime, BeforeValidator(to_moment)]
 MomentOrNow = Annotated[
-    datetime | Literal["now"], BeforeValidator(lambda value: value if value == "now" else _moment(value))
+    datetime | Literal["now"], BeforeValidator(lambda value: value if value == "now" else to_moment(value))
 ]
 Hours = Annotated[float, Field(ge=0, le=1e9, strict=True)]
 PositiveHours = Annotated[float, Field(gt=0, le=1e9, strict=True)]

@@ -47,7 +47,9 @@ class Clock:
         within = np.clip(np.asarray(times, dtype=np.int64), self.edges[0], self.edges[-1])
         before = np.searchsorted(self.edges, within, side="right") - 1
         after = np.minimum(before + 1, len(self.edges) - 1)
-        operated: Micros = np.minimum(self.operated[before] + within - self.edges[before], self.operated[after])
+        operated: Micros = np.minimum(
+            self.operated[before] + within - self.edges[before], self.operated[after]
+        )
         return operated
 
     def age_at(self, times: ArrayLike) -> NDArray[np.float64]:

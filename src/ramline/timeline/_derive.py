@@ -42,7 +42,9 @@ class Timeline:
     @property
     def starts(self) -> int:
         """Stops that ended with the unit running again."""
-        return int((self.clock.operated_at(self.stops.end + 1) > self.clock.operated_at(self.stops.end)).sum())
+        return int(
+            (self.clock.operated_at(self.stops.end + 1) > self.clock.operated_at(self.stops.end)).sum()
+        )
 
 
 def derive_timeline(

@@ -29,4 +29,6 @@ class Intervals:
 
     def cover(self, times: Micros) -> NDArray[np.bool_]:
         """Whether each time lies in [start, end) of any interval."""
-        return np.searchsorted(self.start, times, "right") > np.searchsorted(np.sort(self.end), times, "right")
+        return np.searchsorted(self.start, times, "right") > np.searchsorted(
+            np.sort(self.end), times, "right"
+        )

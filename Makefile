@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+TYPED := build/typed
+
+.PHONY: demo test lint
+
+demo: .venv/installed
+	$(BIN)/ramline demo
+
+test: .venv/installed-dev
+	$(BIN)/pytest -n 2 --dist loadfile
+
+# mypy and import-linter cannot follow the mapped folders, so they get the package laid out as installed.
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf $(TYPED) && mkdir -p $(TYPED)
+	cp -Rp src/ramline $(TYPED) && cp -Rp flows schemas tasks $(TYPED)/ramline
+	cd $(TYPED) && $(CURDIR)/$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy -p ramline
+	cd $(TYPED) && $(CURDIR)/$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing ramline into .venv. This takes a few minutes, once."
+	$(BIN)/pip install --quiet -c constraints.txt -e .
+	touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing ramline and its test tools into .venv. This takes a few minutes, once."
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[dev]'
+	touch $@ .venv/installed

@@ -1,0 +1,42 @@
+"""An analysis gives a block, or the reason why there is none."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+from ramline._errors import InputError, NotEnoughData
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Missing:
+    reason: str
+
+
+def attempt(run: Callable[..., T], *arguments: object) -> T | Missing:
+    """Too little data is an answer. An argument that is itself missing is passed as None."""
+    try:
+        return run(*(None if isinstance(argument, Missing) else argument for argument in arguments))
+    except NotEnoughData as error:
+        return Missing(str(error))
+
+
+def blocks_and_notes(
+    outcomes: Mapping[str, T | Missing], titles: Mapping[str, str]
+) -> tuple[dict[str, T], list[str]]:
+    """The blocks that exist, and one note for each reason why others do not."""
+    blocks = {}
+    lacking = defaultdict(list)
+    for field, outcome in outcomes.items():
+        if isinstance(outcome, Missing):
+            lacking[outcome.reason.rstrip(".")].append(titles[field])
+        else:
+            blocks[field] = outcome
+    return blocks, [f"Not enough data for {', '.join(names)}: {why}." for why, names in lacking.items()]
+
+
+def describe(error: BaseException) -> str:
+    """One line on why a piece of work broke."""
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"

@@ -1,0 +1,69 @@
+"""A unit's hours and counts."""
+
+from pydantic import Field
+
+from ramline._models import Model
+from ramline.analysis.data import UnitData
+
+
+class Totals(Model):
+    """Over the whole observation window, whichever engine was fitted. None where the table cannot say."""
+
+    unit: str
+    notes: list[str] = Field(default_factory=list)
+    period_hours: float | None = None
+    hours_without_shutdowns: float | None = None
+    operating_hours: float | None = None
+    running_failures: int | None = None
+    failed_starts: int | None = None
+    failures_during_stops: int | None = None
+
+
+def count_totals(data: UnitData) -> Totals:
+    if data.has_timeline:
+        return _from_timeline(data)
+    if data.source.ages.height:
+        return _from_ages(data)
+    if data.source.durations.height:
+        ttf = data.ttf
+        if not ttf.hours.size:
+            return Totals(unit=data.unit)
+        failures = int((~ttf.censored).sum())
+        return Totals(unit=data.unit, operating_hours=ttf.hours.sum(), running_failures=failures)
+    return Totals(unit=data.unit, period_hours=0, operating_hours=0, running_failures=0)
+
+
+def _from_timeline(data: UnitData) -> Totals:
+    timeline = data.timeline
+    roles = timeline.failures["role"].to_list()
+    notes = []
+    if data.source.ages.height or data.source.durations.height:
+        notes.append("The unit has a dated log, so its tables of ages or durations were not used.")
+    if timeline.clock.swaps.size:
+        swapped = data.local_time(timeline.clock.fitted_at)
+        notes.append(f"The engine was swapped on {swapped:%Y-%m-%d}: ages, tests and fits start there.")
+    if data.settings.count_failed_starts:
+        notes.append("Failed starts are counted beside the running failures in tests, fits and forecasts.")
+    return Totals(
+        unit=data.unit,
+        notes=notes,
+        period_hours=timeline.period_hours,
+        hours_without_shutdowns=timeline.hours_without_shutdowns,
+        operating_hours=timeline.hours["running"],
+        running_failures=roles.count("running_failure"),
+        failed_starts=roles.count("failed_start"),
+        failures_during_stops=roles.count("during_stop"),
+    )
+
+
+def _from_ages(data: UnitData) -> Totals:
+    start, end, ages = data.logged_failures()
+    notes = []
+    if outside := int((data.source.ages["event"] == "failure").sum()) - len(ages):
+        notes.append(f"{outside} failures were left out: their ages are not within ({start:g}, {end:g}] h.")
+    if data.source.durations["ttf"].count():
+        notes.append("The unit has a table of failure ages, so its table of times to failure was not used.")
+    hours = max(end - start, 0.0)
+    return Totals(
+        unit=data.unit, notes=notes, period_hours=hours, operating_hours=hours, running_failures=len(ages)
+    )
