@@ -1,0 +1,271 @@
+"""A unit's bursts, change points and regimes, with their dates, and its failure rate today."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict
+from datetime import datetime
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from ramline._errors import NotEnoughData
+from ramline._models import Model
+from ramline.analysis.data import UnitData
+from ramline.stats.segmentation import (
+    Burst,
+    ChangePoint,
+    Segment,
+    SegmentedHistory,
+    compare_rate_models,
+    segment_history,
+)
+from ramline.stats.segmentation._rate_models import RateModel
+from ramline.stats.segmentation._search import MOST_FINDINGS, Outcome
+from ramline.stats.segmentation._segment_history import FIT_LEVEL, Ending
+
+LEADING_CODES = 3
+TRAIL_STEPS = 20
+
+
+class BurstSummary(Model):
+    """`p_value` allows for the whole search of this unit. It is None for a window fixed in the settings."""
+
+    start_hours: float
+    end_hours: float
+    failures: int
+    expected_failures: float | None
+    p_value: float | None
+    in_progress: bool
+    start_date: datetime | None
+    end_date: datetime | None
+    leading_codes: list[str]
+    leading_code_counts: list[int]
+
+
+class ChangeSummary(Model):
+    """`rate_ratio` is the mean rate after over that before. A fixed change has no interval or p-value."""
+
+    hours: float
+    low_hours: float | None
+    high_hours: float | None
+    date: datetime | None
+    low_date: datetime | None
+    high_date: datetime | None
+    p_value: float | None
+    rate_ratio: float | None
+    rising: bool
+
+
+class SegmentSummary(Model):
+    """`failures` and `fitted_hours` leave out bursts. The constant model has beta 1, and its rate as lambda."""
+
+    start_hours: float
+    end_hours: float
+    failures: int
+    beta: float
+    lambda_: float = Field(alias="lambda")
+    model: Literal["constant", "power_law"]
+    beta_low: float | None
+    beta_high: float | None
+    fitted_hours: float
+    fit_test: str | None
+    fit_statistic: float | None
+    fit_p_value: float | None
+
+
+class CurrentState(Model):
+    """The last segment at the end age. With no failure in it, MTBF and reliability have only bounds."""
+
+    model: Literal["constant", "power_law"]
+    intensity_per_hour: float
+    intensity_low: float
+    intensity_high: float
+    mtbf_hours: float | None
+    mtbf_low: float
+    mtbf_high: float | None
+    mission_hours: float
+    mission_reliability: float | None
+    reliability_low: float
+    reliability_high: float
+
+
+class RateModels(Model):
+    """The three models on the whole history less its bursts. The lower `delta_aic`, the better the fit."""
+
+    best: RateModel
+    clear: bool
+    trend_p_value: float
+    delta_aic: dict[RateModel, float]
+    constant_rate_per_hour: float
+    power_law_beta: float | None
+    log_linear_intercept: float
+    log_linear_slope_per_hour: float
+
+
+class TrailEntry(Model):
+    start_hours: float
+    end_hours: float
+    outcome: Outcome
+    at_hours: list[float]
+    p_value: float | None
+
+
+class Segmentation(Model):
+    """`changes` describes each of `change_points`. `trail` holds the first of `trail_length` decisions."""
+
+    bursts: list[BurstSummary]
+    segments: list[SegmentSummary]
+    change_points: list[float]
+    changes: list[ChangeSummary]
+    current: CurrentState
+    models: RateModels | None
+    ending: Ending
+    trail: list[TrailEntry]
+    trail_length: int
+    notes: list[str]
+
+
+def analyze_segmentation(data: UnitData) -> Segmentation:
+    """Segment the unit's history, keeping to the change points and windows that its settings fix."""
+    settings = data.settings
+    if not data.history.failures:
+        raise NotEnoughData("the unit has no running failures")
+    found = segment_history(
+        data.history,
+        settings.change_points,
+        settings.excluded_windows,
+        settings.confidence,
+        settings.forecast_hours,
+    )
+    notes = [*_search_notes(data, found), *_current_notes(found)]
+    try:
+        models = _rate_models(found)
+    except NotEnoughData as reason:
+        models = None
+        notes.append(str(reason))
+    if models and found.change_points:
+        notes.append("The rate models are compared on the whole history, where the segments fit better.")
+    return Segmentation(
+        bursts=[_burst(data, burst) for burst in found.bursts],
+        segments=[_segment(segment, settings.confidence) for segment in found.segments],
+        change_points=[change.hours for change in found.change_points],
+        changes=[
+            _change(data, change, after)
+            for change, after in zip(found.change_points, found.segments[1:], strict=True)
+        ],
+        current=CurrentState(**asdict(found.current)),
+        models=models,
+        ending=found.ending,
+        trail=[TrailEntry(**asdict(step)) for step in found.trail[:TRAIL_STEPS]],
+        trail_length=len(found.trail),
+        notes=notes,
+    )
+
+
+def _burst(data: UnitData, burst: Burst) -> BurstSummary:
+    codes: Counter[str] = Counter()
+    if data.has_timeline:
+        failures = data.timeline.failures
+        ages = failures["age_hours"].to_numpy()
+        inside = failures["counted"].to_numpy() & (burst.start_hours < ages) & (ages <= burst.end_hours)
+        codes.update(code for code in failures["code"].gather(np.flatnonzero(inside)).to_list() if code)
+    leading = codes.most_common(LEADING_CODES)
+    return BurstSummary(
+        **asdict(burst),
+        start_date=_date(data, burst.start_hours),
+        end_date=_date(data, burst.end_hours),
+        leading_codes=[code for code, _ in leading],
+        leading_code_counts=[count for _, count in leading],
+    )
+
+
+def _change(data: UnitData, change: ChangePoint, after: Segment) -> ChangeSummary:
+    low, high = (change.interval.low, change.interval.high) if change.interval else (None, None)
+    return ChangeSummary(
+        hours=change.hours,
+        low_hours=low,
+        high_hours=high,
+        date=_date(data, change.hours),
+        low_date=_date(data, low),
+        high_date=_date(data, high),
+        p_value=change.p_value,
+        rate_ratio=change.rate_ratio,
+        rising=after.failures > 0 if change.rate_ratio is None else change.rate_ratio > 1,
+    )
+
+
+def _date(data: UnitData, age_hours: float | None) -> datetime | None:
+    """To the second, since a boundary lies a hair before its failure."""
+    date = None if age_hours is None else data.date_at(age_hours)
+    return date and date.replace(microsecond=0)
+
+
+def _segment(segment: Segment, confidence: float) -> SegmentSummary:
+    fit, test = segment.power_law, segment.test
+    bounds = fit.beta_interval(confidence) if fit else None
+    return SegmentSummary(
+        start_hours=segment.start_hours,
+        end_hours=segment.end_hours,
+        failures=segment.failures,
+        beta=fit.beta if fit else 1.0,
+        lambda_=fit.lambda_ if fit else segment.constant.rate_per_hour,
+        model="power_law" if fit else "constant",
+        beta_low=bounds.low if bounds else None,
+        beta_high=bounds.high if bounds else None,
+        fitted_hours=segment.constant.hours,
+        fit_test=test.name if test else None,
+        fit_statistic=test.statistic if test else None,
+        fit_p_value=test.p_value if test else None,
+    )
+
+
+def _rate_models(found: SegmentedHistory) -> RateModels:
+    models = compare_rate_models(found.kept)
+    aic = {model: 2 * ((model != "constant") - gain) for model, gain in models.gains.items()}
+    return RateModels(
+        best=models.best,
+        clear=models.clear,
+        trend_p_value=models.trend_p_value,
+        delta_aic={model: value - min(aic.values()) for model, value in aic.items()},
+        constant_rate_per_hour=models.constant.rate_per_hour,
+        power_law_beta=models.power_law.beta if models.power_law else None,
+        log_linear_intercept=models.log_linear.intercept,
+        log_linear_slope_per_hour=models.log_linear.slope_per_hour,
+    )
+
+
+def _search_notes(data: UnitData, found: SegmentedHistory) -> Iterator[str]:
+    history, settings = data.history, data.settings
+    used = {change.hours for change in found.change_points}
+    for age in sorted(set(settings.change_points or ()) - used):
+        yield f"The change point fixed at {age:,.0f} h is not used: it has no observed hours on one side."
+    for start, end in settings.excluded_windows or ():
+        if end <= history.start or start >= history.end:
+            yield f"The excluded window from {start:,.0f} to {end:,.0f} h lies outside the unit's history."
+    if found.ending == "too_few_to_test":
+        yield "No segment has enough failures to test its fit."
+    elif found.ending == "too_many_findings":
+        yield f"The search stopped at {MOST_FINDINGS} bursts and change points; there may be more."
+    elif found.ending != "fits_hold":
+        worst = min(found.segments, key=lambda segment: segment.test.p_value if segment.test else FIT_LEVEL)
+        cause = "no further burst or change point is significant"
+        if found.ending == "fixed_fit_fails":
+            cause = "the settings fix the change points or excluded windows"
+        yield (
+            f"The fit from {worst.start_hours:,.0f} to {worst.end_hours:,.0f} h fails its test, but {cause}. "
+            "Treat that segment's figures with care."
+        )
+
+
+def _current_notes(found: SegmentedHistory) -> Iterator[str]:
+    last = found.segments[-1]
+    if any(burst.in_progress for burst in found.bursts):
+        yield "A burst may still be going on. The current MTBF leaves it out, so the risk now is higher."
+    elif found.bursts:
+        aside = sum(burst.failures for burst in found.bursts)
+        yield f"The segments and the current MTBF leave out bursts, which hold {aside:,} of the failures."
+    if not last.failures:
+        yield "The last segment has no failures, so the current MTBF has only a lower bound."
+    elif found.current.model == "constant" and last.power_law:
+        yield "The current MTBF takes the last segment's rate as constant: its trend is too uncertain to use."

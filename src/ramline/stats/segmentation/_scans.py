@@ -1,0 +1,174 @@
+"""Two likelihood-ratio scans for a departure from one power law, and their p-values."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ramline.stats._history import Floats
+from ramline.stats.segmentation._stretch import BETA_RANGE, Stretch
+
+# Fewer failures than this, however close, make neither a burst nor a rise.
+MIN_CLUSTER = 4
+# The price in log-likelihood of a step that also needs a trend, against one between constant rates.
+TREND_PENALTY = 1.5
+# In standard errors of β: close near the estimate, and reaching far, since a step drags the estimate.
+BETA_OFFSETS = 2.5 * np.sinh(np.arange(-10, 11) / 2.5)
+COARSE_CUTS = 1000
+
+
+@dataclass(frozen=True)
+class WindowScan:
+    """The window whose count is least likely. `gain` is its log-likelihood ratio."""
+
+    start: float
+    end: float
+    gain: float
+    p_value: float
+
+
+@dataclass(frozen=True, eq=False)
+class StepScan:
+    """For a step in the rate at each of `cuts`, its log-likelihood ratio against one power law."""
+
+    cuts: Floats
+    gains: Floats
+    p_value: float
+    # The best step between two constant rates: against one power law, and against one constant rate.
+    flat_gain: float
+    flat_p_value: float
+
+    @property
+    def at(self) -> float:
+        return float(self.cuts[self.gains.argmax()])
+
+    @property
+    def gain(self) -> float:
+        return float(self.gains.max())
+
+
+def divergence(count: ArrayLike, total: int, share: ArrayLike) -> Floats:
+    """The binomial log-likelihood ratio of `count` among `total`, where `share` of them was expected."""
+    inside = np.asarray(count, dtype=np.float64)
+    outside = total - inside
+    expected = total * np.clip(share, 1e-15, 1 - 1e-15)
+    ratio: Floats = inside * np.log(np.maximum(inside, 1) / expected)
+    return ratio + outside * np.log(np.maximum(outside, 1) / (total - expected))
+
+
+def scan_windows(stretch: Stretch) -> WindowScan:
+    """For each number of gaps, try the tightest and the widest run of that many."""
+    failures = stretch.failures
+    opens, closes = _shares(stretch)
+    gaps = _run_lengths(failures)
+    tight, wide = np.empty_like(gaps), np.empty_like(gaps)
+    for row, length in enumerate(gaps.tolist()):
+        tight[row] = (closes[length:] - opens[:-length]).argmin()
+        wide[row] = (opens[length:] - closes[:-length]).argmax()
+    spans = np.array([closes[tight + gaps] - opens[tight], opens[wide + gaps] - closes[wide]])
+    usual = gaps / (failures + 1)
+    departs = np.array([(spans[0] < usual) & (gaps >= MIN_CLUSTER - 1), spans[1] > usual])
+    gains = np.where(departs, divergence(gaps, failures + 1, spans), 0.0)
+    # Short runs have more places to occur, so they must do better.
+    scores = gains + np.log(usual)
+    quiet, best = np.unravel_index(scores.argmax(), scores.shape)
+    p_value = _window_p_value(float(scores[quiet, best]), failures)
+    if quiet:
+        start, end = stretch.ages[wide[best]], stretch.before[wide[best] + gaps[best]]
+    else:
+        first, last = _sharpen(opens, closes, int(tight[best]), int(tight[best] + gaps[best]))
+        start, end = stretch.before[first], stretch.ages[last]
+    return WindowScan(float(start), float(end), float(gains[quiet, best]), p_value)
+
+
+def crowding_p_value(stretch: Stretch, start: float, end: float) -> float:
+    """The window scan's p-value, had this crowded window been its best."""
+    span = stretch.share(start, end, stretch.trend[0])
+    gaps, total = stretch.count(start, end) - 1, stretch.failures + 1
+    if gaps <= span * total:
+        return 1.0
+    return _window_p_value(float(divergence(gaps, total, span)) + math.log(gaps / total), stretch.failures)
+
+
+def scan_steps(stretch: Stretch) -> StepScan:
+    """Try a step just before and just after each failure, with one β for both sides or with none."""
+    beta, error = stretch.trend
+    # A failure that marks the edge of the stretch is there by choice, not by chance.
+    first, last = int(stretch.before[0] <= stretch.start), int(stretch.ages[-1] >= stretch.end)
+    ages = stretch.ages[first : stretch.failures - last]
+    failures = len(ages)
+    log_age_sum = np.log(ages / stretch.end).sum()
+    cuts = np.unique(np.clip([stretch.before, stretch.ages], stretch.start, stretch.end))
+    counts = np.searchsorted(ages, cuts, side="right")
+
+    def likelihoods(betas: Floats, stride: int) -> tuple[Floats, Floats]:
+        shares, totals = stretch.exposure(cuts[::stride], betas)
+        smooth = (betas - 1) * log_age_sum - failures * np.log(totals)
+        left = counts[::stride]
+        crowded = np.where(left > failures * shares, left, failures - left)
+        steps = divergence(left, failures, shares) * (crowded >= MIN_CLUSTER)
+        return smooth, steps + smooth[:, None]
+
+    betas = np.unique(np.clip(beta + error * BETA_OFFSETS, *BETA_RANGE))
+    if len(cuts) > COARSE_CUTS:
+        coarse = likelihoods(betas, len(cuts) // COARSE_CUTS)[1].max(axis=1)
+        betas = np.append(betas[np.argsort(coarse)[-2:]], beta)
+    smooth, stepped = likelihoods(np.append(betas, 1.0), 1)
+    flat = float(stepped[-1].max())
+    gains = np.maximum(stepped[-1], stepped.max(axis=0) - TREND_PENALTY) - smooth.max()
+    return StepScan(
+        cuts,
+        gains,
+        _step_p_value(float(gains.max()), failures),
+        flat - float(smooth.max()),
+        # With no β to fit, chance peaks are about twice as many.
+        _step_p_value(flat - float(smooth[-1]) - math.log(2), failures),
+    )
+
+
+def _window_p_value(score: float, failures: int) -> float:
+    size = math.log(failures)
+    return _tail(score, scale=0.72 * (size - 0.9) ** 2, power=min(size / 8, 1.5))
+
+
+def _step_p_value(gain: float, failures: int) -> float:
+    size = math.log(max(failures, MIN_CLUSTER))
+    return _tail(gain, scale=1.45 * (size - 0.7), power=min(size / 12, 0.5))
+
+
+def _tail(score: float, scale: float, power: float) -> float:
+    """The chance of any peak above `score`, such peaks being rare and so Poisson in number.
+
+    Their number falls as a power of the score times exp(−score). The constants were fitted to simulated
+    power-law histories; `python benchmarks/segmentation.py tail` checks them on others.
+    """
+    if score <= 0:
+        return 1.0
+    peaks = scale * ((score + 1) / 7) ** power * math.exp(-score)
+    return max(-math.expm1(-peaks), 1e-300)
+
+
+def _shares(stretch: Stretch) -> tuple[Floats, Floats]:
+    ages = np.concatenate([stretch.before, stretch.ages])
+    shares = stretch.exposure(ages, np.array([stretch.trend[0]]))[0][0]
+    return shares[: stretch.failures], shares[stretch.failures :]
+
+
+@lru_cache(maxsize=1024)
+def _run_lengths(failures: int) -> NDArray[np.intp]:
+    """Every length up to 12, and then steps of 12%."""
+    lengths = np.unique(np.ceil(1.12 ** np.arange(math.log(failures, 1.12) + 1)).astype(np.intp))
+    return np.union1d(lengths[lengths < failures], np.arange(1, min(failures, 13)))
+
+
+def _sharpen(opens: Floats, closes: Floats, first: int, last: int) -> tuple[int, int]:
+    """Move each end of a crowded run to its likeliest failure, up to half the run's length away."""
+    total, reach, least = len(opens) + 1, (last - first) // 2, MIN_CLUSTER - 1
+    if last - first < least:
+        return first, last
+    lasts = np.arange(max(last - reach, first + least), min(last + reach + 1, len(opens)))
+    last = int(lasts[divergence(lasts - first, total, closes[lasts] - opens[first]).argmax()])
+    firsts = np.arange(max(first - reach, 0), min(first + reach, last - least) + 1)
+    return int(firsts[divergence(last - firsts, total, closes[last] - opens[firsts]).argmax()]), last

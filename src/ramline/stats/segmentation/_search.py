@@ -1,0 +1,214 @@
+"""The search: scan each segment, split it or set a burst aside, and go on while the evidence lasts."""
+
+import math
+from bisect import bisect_left
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from ramline.stats._results import Interval
+from ramline.stats.segmentation._bursts import Burst, as_burst, describe_burst
+from ramline.stats.segmentation._scans import (
+    MIN_CLUSTER,
+    StepScan,
+    WindowScan,
+    crowding_p_value,
+    scan_steps,
+    scan_windows,
+)
+from ramline.stats.segmentation._stretch import Stretch, Window, merge_windows
+
+# The false-alarm level of the whole search, and how the two scans share it.
+LEVEL = 0.04
+WINDOW_SHARE, STEP_SHARE = 0.6, 0.4
+MOST_FINDINGS = 200
+MOST_ROUNDS = 4
+
+Outcome = Literal["nothing", "burst", "change", "restart", "change dropped", "burst dropped"]
+
+
+@dataclass(frozen=True)
+class TrailStep:
+    """One decision: the window that was examined, what came of it, and at which ages."""
+
+    start_hours: float
+    end_hours: float
+    outcome: Outcome
+    at_hours: tuple[float, ...] = ()
+    p_value: float | None = None
+
+
+class Search:
+    """Bursts and changes, with their p-values adjusted for the whole search of one history."""
+
+    def __init__(self, whole: Stretch) -> None:
+        self.whole = whole
+        self.bursts: list[Burst] = []
+        self.changes: dict[float, float] = {}
+        self.trail: list[TrailStep] = []
+        self.cut_short = False
+        self._step_scans: dict[Window, StepScan] = {}
+        self._window_scans: dict[Window, WindowScan] = {}
+        self._run()
+
+    def interval(self, change: float, confidence: float) -> Interval:
+        """The ages whose likelihood is near enough the change's, out to the next failure on each side."""
+        scan = self._steps(self._neighbours(change))
+        near = np.flatnonzero(scan.gains >= scan.gain + math.log(1 - math.sqrt(confidence)))
+        edges = np.concatenate([[self._neighbours(change)[0]], scan.cuts, [self._neighbours(change)[1]]])
+        return Interval(min(float(edges[near[0]]), change), max(float(edges[near[-1] + 2]), change))
+
+    def _run(self) -> None:
+        settled: list[set[float]] = [set()]
+        for rounds_left in reversed(range(MOST_ROUNDS)):
+            if self._sweep() and rounds_left and not self.cut_short:
+                # Changes placed before a burst was known may owe their evidence to it.
+                self.changes.clear()
+                self.trail.append(TrailStep(self.whole.start, self.whole.end, "restart"))
+                continue
+            self._tidy()
+            if set(self.changes) in settled or self.cut_short:
+                break
+            settled.append(set(self.changes))
+        if self.changes and self.bursts:
+            self._retest_bursts()
+
+    def _sweep(self) -> bool:
+        """Examine segments until none yields more, and say whether a burst turned up after a change."""
+        waiting, late_burst = list(pairwise(self._edges)), False
+        while waiting:
+            if len(self.bursts) + len(self.changes) >= MOST_FINDINGS:
+                self.cut_short = True
+                break
+            window = waiting.pop(0)
+            segment = self._part(window)
+            if segment.failures < MIN_CLUSTER:
+                continue
+            step = self._examine(window, segment)
+            self.trail.append(step)
+            if step.outcome == "burst":
+                self._set_aside(segment, (step.at_hours[0], step.at_hours[1]), step.p_value)
+                late_burst |= bool(self.changes)
+                waiting.insert(0, window)
+            elif step.outcome == "change":
+                self.changes |= dict.fromkeys(step.at_hours, step.p_value or 1.0)
+                waiting += pairwise([window[0], *step.at_hours, window[1]])
+        return late_burst
+
+    def _examine(self, window: Window, segment: Stretch) -> TrailStep:
+        if window not in self._window_scans:
+            self._window_scans[window] = scan_windows(segment)
+        run = self._window_scans[window]
+        run_p = self._adjusted(run.p_value / WINDOW_SHARE, segment)
+        if run_p <= LEVEL and (span := as_burst(self.whole, segment, (run.start, run.end))):
+            return TrailStep(*window, "burst", span, run_p)
+        step = self._steps(window)
+        step_p = self._adjusted(step.p_value / STEP_SHARE, segment)
+        inside = tuple(age for age in (run.start, run.end) if segment.start < age < segment.end)
+        if run_p <= LEVEL and inside and (step_p > LEVEL or run.gain > step.gain):
+            return TrailStep(*window, "change", inside, run_p)
+        if step_p > LEVEL:
+            return TrailStep(*window, "nothing", (), min(run_p, step_p))
+        for side in (step.at, segment.end), (segment.start, step.at):
+            brief = side[1] - side[0] < segment.hours / 2
+            if brief and (span := as_burst(self.whole, segment, side)):
+                return TrailStep(*window, "burst", span, step_p)
+        return TrailStep(*window, "change", (step.at,), step_p)
+
+    def _set_aside(self, segment: Stretch, span: Window, p_value: float | None) -> None:
+        joined = [b for b in self.bursts if b.start_hours <= span[1] and span[0] <= b.end_hours]
+        if joined:
+            span = merge_windows([span, *map(_span, joined)])[0]
+            p_value = min(p or 1.0 for p in [p_value, *(burst.p_value for burst in joined)])
+            self.bursts = [burst for burst in self.bursts if burst not in joined]
+            segment = self._part((min(segment.start, span[0]), max(segment.end, span[1])))
+        self._keep_bursts([*self.bursts, describe_burst(self.whole, segment, span, p_value)])
+
+    def _tidy(self) -> None:
+        """Move each change to its likeliest age between its neighbours, and drop those left unsupported."""
+        self._relocate()
+        while self.changes:
+            self._relocate()
+            support = {change: self._support(change) for change in self.changes}
+            weakest = max(support, key=lambda change: support[change])
+            if support[weakest] <= LEVEL:
+                self.changes = support
+                return
+            self.trail.append(
+                TrailStep(*self._neighbours(weakest), "change dropped", (weakest,), support[weakest])
+            )
+            del self.changes[weakest]
+
+    def _relocate(self) -> None:
+        for change in sorted(self.changes):
+            window = self._neighbours(change)
+            if self._testable(window) and (scan := self._steps(window)).gain > 0:
+                if window[0] < scan.at < window[1]:
+                    self.changes[scan.at] = self.changes.pop(change)
+
+    def _support(self, change: float) -> float:
+        """A change stands by beating one power law across it, or as a clear step between constant rates.
+
+        The second way counts for no more than the finding that brought the change, since only that
+        finding ruled out a smooth trend.
+        """
+        window = self._neighbours(change)
+        if not self._testable(window):
+            return 1.0
+        scan = self._steps(window)
+        alone = self._adjusted(scan.p_value / STEP_SHARE, self._part(window))
+        return min(alone, max(self.changes[change], scan.flat_p_value)) if scan.flat_gain > 0 else alone
+
+    def _retest_bursts(self) -> None:
+        """A burst must also stand out within the regime that it turned out to lie in."""
+        found, edges = self.bursts, self._edges
+        kept = []
+        for burst in found:
+            span, others = _span(burst), [_span(other) for other in found if other is not burst]
+            after = bisect_left(edges, burst.end_hours)
+            window = min(edges[after - 1], span[0]), edges[after]
+            segment = self.whole.part(*window, others)
+            p_value = self._adjusted(crowding_p_value(segment, *span) / WINDOW_SHARE, segment)
+            if p_value <= LEVEL:
+                kept.append(describe_burst(self.whole, segment, span, p_value))
+            else:
+                self.trail.append(TrailStep(*window, "burst dropped", span, p_value))
+        self._keep_bursts(kept)
+        if len(kept) < len(found):
+            self._tidy()
+
+    def _keep_bursts(self, bursts: list[Burst]) -> None:
+        self.bursts = sorted(bursts, key=_span)
+        self._step_scans.clear()
+        self._window_scans.clear()
+
+    def _adjusted(self, p_value: float, segment: Stretch) -> float:
+        """Segments share the false-alarm level in proportion to their failures."""
+        searched = self.whole.failures - sum(burst.failures for burst in self.bursts)
+        return min(p_value * max(searched / segment.failures, 1.0), 1.0)
+
+    def _part(self, window: Window) -> Stretch:
+        return self.whole.part(*window, map(_span, self.bursts))
+
+    def _testable(self, window: Window) -> bool:
+        return window in self._step_scans or self._part(window).failures >= MIN_CLUSTER
+
+    def _steps(self, window: Window) -> StepScan:
+        if window not in self._step_scans:
+            self._step_scans[window] = scan_steps(self._part(window))
+        return self._step_scans[window]
+
+    @property
+    def _edges(self) -> list[float]:
+        return [self.whole.start, *sorted(self.changes), self.whole.end]
+
+    def _neighbours(self, change: float) -> Window:
+        edges = self._edges
+        index = bisect_left(edges, change)
+        return edges[index - 1], edges[index + 1]
+
+
+def _span(burst: Burst) -> Window:
+    return burst.start_hours, burst.end_hours
