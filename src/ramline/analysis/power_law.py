@@ -111,6 +111,6 @@ def _notes(
     if data.settings.forecast_hours > data.history.hours:
         yield "The mission is longer than the whole history, so its figures are a far extrapolation."
     if beta_low == 0:
-        yield "The log covers too little of the unit's life to put a lower bound on beta, or bounds on lambda."
+        yield "The log covers too little of the unit's life for a lower bound on beta, or bounds on lambda."
     if scale is None:
         yield "Beta is so large that lambda is beyond the range of numbers; its logarithm is given."

@@ -26,7 +26,7 @@ class CrossCheck(Model):
 
 
 class Trend(Model):
-    """The Laplace test. `direction` is the way the failure rate leans, whether or not that is `significant`."""
+    """The Laplace test. `direction` is the way the failure rate leans, `significant` or not."""
 
     laplace_u: float
     p_value: float

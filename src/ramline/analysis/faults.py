@@ -1,0 +1,167 @@
+"""Which faults stop a unit, which follows which, and how often it fails to start."""
+
+from collections import Counter
+
+import numpy as np
+
+from ramline._errors import NotEnoughData
+from ramline._models import Model
+from ramline.analysis.data import UnitData
+from ramline.stats._history import Floats
+from ramline.stats.operations import FaultTotal, failed_start_rate, fault_pareto, fault_transitions
+from ramline.timeline import HOUR, Timeline, micros_of
+
+NO_CODE = "(no code)"
+OTHER_CODES = "(other codes)"
+_MOST_CODES = 40
+_MOST_TRANSITIONS = 200
+
+
+class Pareto(Model):
+    """Parallel lists, commonest code first. `downtime_order` indexes them from the longest downtime down."""
+
+    codes: list[str]
+    descriptions: list[str | None]
+    counts: list[int]
+    running_failures: list[int]
+    downtime_hours: list[float]
+    downtime_order: list[int]
+
+
+class Transitions(Model):
+    """Parallel lists, commonest arrow first: the chance of each code, given the fault before it."""
+
+    from_codes: list[str]
+    to_codes: list[str]
+    counts: list[int]
+    probabilities: list[float]
+    lows: list[float]
+    highs: list[float]
+
+
+class Starts(Model):
+    attempts: int
+    failed: int
+    failed_per_start: float
+    low: float
+    high: float
+
+
+class Faults(Model):
+    """Every episode of failure in the log: running failures, failed starts and failures during a stop."""
+
+    episodes: int
+    pareto: Pareto | None
+    transitions: Transitions | None
+    starts: Starts | None
+    notes: list[str]
+
+
+def analyze_faults(data: UnitData) -> Faults:
+    timeline, confidence = data.timeline, data.settings.confidence
+    failures = timeline.failures
+    if not failures.height:
+        raise NotEnoughData("the unit's log holds no failure and no failed start")
+    descriptions, roles = failures["description"].to_list(), failures["role"].to_list()
+    codes = [code or text for code, text in zip(failures["code"].to_list(), descriptions, strict=True)]
+    notes: list[str] = []
+    pareto = transitions = None
+    if any(codes):
+        pareto = _pareto(codes, descriptions, roles, _downtime_hours(timeline), notes)
+        transitions = _transitions(_chain(codes, timeline), confidence, notes)
+    else:
+        notes.append("The failures carry no code or description, so there is no Pareto and no diagram.")
+    starts = _starts(timeline, roles.count("failed_start"), confidence, notes)
+    return Faults(episodes=len(codes), pareto=pareto, transitions=transitions, starts=starts, notes=notes)
+
+
+def _downtime_hours(timeline: Timeline) -> Floats:
+    """Each episode's hours on the timeline, so that no hour counts twice where episodes overlap."""
+    failures, edges = timeline.failures, timeline.clock.edges
+
+    def hours_in(state: str) -> Floats:
+        spent = np.append(0, (np.diff(edges) * (timeline.spans["state"] == state).to_numpy()).cumsum())
+        start, end = (
+            np.interp(micros_of(failures[edge]) - edges[0], edges - edges[0], spent)
+            for edge in ("start", "end")
+        )
+        hours: Floats = (end - start).round() / HOUR
+        return hours
+
+    failed_start = (failures["role"] == "failed_start").to_numpy()
+    return np.where(failed_start, hours_in("start_failure"), hours_in("failure"))
+
+
+def _pareto(
+    codes: list[str | None], descriptions: list[str | None], roles: list[str], hours: Floats, notes: list[str]
+) -> Pareto:
+    names = [code or NO_CODE for code in codes]
+    totals = fault_pareto(names, hours)
+    if len(totals) > _MOST_CODES:
+        notes.append(f"Of {len(totals)} codes, the rarest and briefest are added up as {OTHER_CODES}.")
+        leading = _leading(totals)
+        names = [name if name in leading else OTHER_CODES for name in names]
+        totals = fault_pareto(names, hours)
+    described = {code: text for code, text in zip(codes, descriptions, strict=True) if text}
+    running = Counter(name for name, role in zip(names, roles, strict=True) if role == "running_failure")
+    return Pareto(
+        codes=[total.code for total in totals],
+        descriptions=[described.get(total.code) for total in totals],
+        counts=[total.count for total in totals],
+        running_failures=[running[total.code] for total in totals],
+        downtime_hours=[total.downtime_hours for total in totals],
+        downtime_order=sorted(range(len(totals)), key=lambda index: -totals[index].downtime_hours),
+    )
+
+
+def _leading(by_count: tuple[FaultTotal, ...]) -> set[str]:
+    by_downtime = sorted(by_count, key=lambda total: -total.downtime_hours)
+    in_turn = dict.fromkeys(total.code for pair in zip(by_count, by_downtime, strict=True) for total in pair)
+    return set(list(in_turn)[: _MOST_CODES - 1])
+
+
+def _chain(codes: list[str | None], timeline: Timeline) -> list[str | None]:
+    """The codes in order, broken where the engine was swapped or the unit was not observed."""
+    unobserved = timeline.clock.edges[:-1][(timeline.spans["state"] == "unobserved").to_numpy()]
+    cuts = np.searchsorted(
+        micros_of(timeline.failures["start"]), np.append(unobserved, timeline.clock.swaps), "right"
+    )
+    chain: list[str | None] = np.insert(np.array(codes, dtype=object), cuts, np.array(None)).tolist()
+    return chain
+
+
+def _transitions(chain: list[str | None], confidence: float, notes: list[str]) -> Transitions | None:
+    arrows = fault_transitions(chain, confidence)
+    if not arrows:
+        notes.append("No two faults with codes follow one another, so there is no transition diagram.")
+        return None
+    if len(arrows) > _MOST_TRANSITIONS:
+        notes.append(f"Of {len(arrows)} kinds of transition, the {_MOST_TRANSITIONS} commonest are listed.")
+        arrows = arrows[:_MOST_TRANSITIONS]
+    return Transitions(
+        from_codes=[arrow.from_code for arrow in arrows],
+        to_codes=[arrow.to_code for arrow in arrows],
+        counts=[arrow.share.count for arrow in arrows],
+        probabilities=[arrow.share.probability for arrow in arrows],
+        lows=[arrow.share.low for arrow in arrows],
+        highs=[arrow.share.high for arrow in arrows],
+    )
+
+
+def _starts(timeline: Timeline, failed: int, confidence: float, notes: list[str]) -> Starts | None:
+    if not timeline.hours["standby"] + timeline.hours["maintenance"]:
+        notes.append(
+            "The log holds no standby or maintenance, so starts are unknown and have no failure rate."
+        )
+        return None
+    succeeded = timeline.starts
+    if not failed + succeeded:
+        return None
+    if not failed:
+        notes.append("No failed start is logged. Their rate is 0 only if the log would have shown them.")
+    elif not timeline.hours["standby"]:
+        notes.append("The log holds no standby. If it leaves that out, too few starts are counted.")
+    rate = failed_start_rate(failed, succeeded, confidence)
+    return Starts(
+        attempts=rate.total, failed=failed, failed_per_start=rate.probability, low=rate.low, high=rate.high
+    )

@@ -1,0 +1,99 @@
+"""A unit's hours and stops, added up for each calendar year."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import pairwise
+
+import numpy as np
+
+from ramline.analysis.data import UnitData
+from ramline.schemas.timeline import STATES
+from ramline.stats._history import Floats
+from ramline.timeline import HOUR, Micros, micros_of, to_micros
+
+_UNKNOWN_SIZE = 2.0
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """Stops and derates count in every period that they touch.
+
+    `derated_hours` are equivalent full hours, and None where a derate of unknown size took any away.
+    """
+
+    service_hours: float
+    standby_hours: float
+    forced_hours: float
+    maintenance_hours: float
+    derated_hours: float | None
+    failures: int
+    maintenance_stops: int
+    derates: int
+
+    @property
+    def period_hours(self) -> float:
+        return self.service_hours + self.standby_hours + self.forced_hours + self.maintenance_hours
+
+
+def yearly_ledgers(data: UnitData) -> tuple[Ledger, dict[int, Ledger]]:
+    """The whole observation window, and each year in which the unit was observed, in its own time zone."""
+    timeline, window = data.timeline, data.timeline.window
+    years = range(data.local_time(window.start).year, data.local_time(window.end).year + 1)
+    new_years = [to_micros(datetime(year, 1, 1), data.source.timezone) for year in years[1:]]
+    bounds = np.clip([window.start, *new_years, window.end], window.start, window.end)
+
+    derate_start, derate_end, sizes = _derates(data)
+    span_edges = timeline.clock.edges
+    edges = np.unique(np.concatenate([span_edges, bounds, derate_start, derate_end]))
+    span_states = np.array([STATES.index(name) for name in timeline.spans["state"].to_list()], dtype=np.int64)
+    states = span_states[np.searchsorted(span_edges, edges[:-1], side="right") - 1]
+    lengths = np.diff(edges)
+    available = (states == STATES.index("running")) | (states == STATES.index("standby"))
+    depth = _deepest(edges, derate_start, derate_end, sizes) * available
+    maintained = span_states == STATES.index("maintenance")
+    episodes = (
+        (micros_of(timeline.failures["start"]), micros_of(timeline.failures["end"])),
+        (span_edges[:-1][maintained], span_edges[1:][maintained]),
+        (derate_start, derate_end),
+    )
+
+    def ledger(start: int, end: int) -> Ledger:
+        part = slice(*np.searchsorted(edges, [start, end]))
+        spent = np.bincount(states[part], lengths[part], minlength=len(STATES)) / HOUR
+        hours = dict(zip(STATES, spent.tolist(), strict=True))
+        # A record at the very end of observation belongs to the last period.
+        before = end + (end == window.end)
+        touching = [
+            int(((first < before) & ((last > start) | (first >= start))).sum()) for first, last in episodes
+        ]
+        return Ledger(
+            hours["running"],
+            hours["standby"],
+            hours["failure"] + hours["start_failure"],
+            hours["maintenance"],
+            None if (depth[part] == _UNKNOWN_SIZE).any() else float(depth[part] @ lengths[part]) / HOUR,
+            *touching,
+        )
+
+    by_year = {year: ledger(*period) for year, period in zip(years, pairwise(bounds.tolist()), strict=True)}
+    return ledger(window.start, window.end), {year: own for year, own in by_year.items() if own.period_hours}
+
+
+def _derates(data: UnitData) -> tuple[Micros, Micros, Floats]:
+    events, window = data.events, data.timeline.window
+    derate = (events["kind"] == "derate").to_numpy()
+    start, end = (
+        np.maximum(micros_of(events[edge], window.end)[derate], window.start) for edge in ("start", "end")
+    )
+    sizes = events["derate_fraction"].to_numpy()[derate]
+    return start, end, np.where(np.isnan(sizes), _UNKNOWN_SIZE, sizes)
+
+
+def _deepest(edges: Micros, start: Micros, end: Micros, sizes: Floats) -> Floats:
+    """The size of the deepest derate in force between each two edges."""
+    depth = np.zeros(len(edges) - 1)
+    order = np.argsort(sizes)
+    firsts, lasts = np.searchsorted(edges, [start[order], end[order]]).tolist()
+    for first, last, size in zip(firsts, lasts, sizes[order].tolist(), strict=True):
+        depth[first:last] = size
+    return depth

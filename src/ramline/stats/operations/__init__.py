@@ -1,0 +1,34 @@
+"""What a unit's log says about its faults, its hour counter and its availability."""
+
+from ramline.stats.operations._availability import (
+    achieved_availability,
+    inherent_availability,
+    modified_operational_availability,
+    operational_availability,
+)
+from ramline.stats.operations._counter import BreakKind, CounterBreak, CounterComparison, compare_counter
+from ramline.stats.operations._faults import (
+    FaultTotal,
+    Share,
+    Transition,
+    failed_start_rate,
+    fault_pareto,
+    fault_transitions,
+)
+
+__all__ = [
+    "BreakKind",
+    "CounterBreak",
+    "CounterComparison",
+    "FaultTotal",
+    "Share",
+    "Transition",
+    "achieved_availability",
+    "compare_counter",
+    "failed_start_rate",
+    "fault_pareto",
+    "fault_transitions",
+    "inherent_availability",
+    "modified_operational_availability",
+    "operational_availability",
+]

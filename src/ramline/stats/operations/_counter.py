@@ -1,0 +1,159 @@
+"""A machine's own hour counter against the operating hours calculated from its log."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ramline._errors import InputError, NotEnoughData
+from ramline.stats._history import Floats
+from ramline.stats.operations._hours import hours_list
+
+BreakKind = Literal["reset", "jump", "gain", "loss"]
+
+# Counters show whole hours, and logs round their times.
+_LEAST_TOLERANCE_HOURS = 3.0
+_ROBUST_DEVIATIONS = 6 * 1.4826
+_RATE_TOLERANCE = 0.05
+_LONGEST_EXCURSION = 10
+
+
+@dataclass(frozen=True)
+class CounterBreak:
+    """Between the readings `before` and `after`, the counter moved `hours` more than expected, for good.
+
+    A `reset` goes backwards and a `jump` outruns the calendar: no one engine's counter does either. A `gain`
+    or a `loss` can come from stops that the log has wrong.
+    """
+
+    kind: BreakKind
+    before: int
+    after: int
+    hours: float
+
+
+@dataclass(frozen=True)
+class CounterComparison:
+    """`late` and `high` index the readings that left the counter's course, below or above, but not for good.
+
+    `drift` is the hours that the counter gains per calculated hour, without those readings and the breaks.
+    It is None where no operating hours lie between sound readings.
+    """
+
+    drift: float | None
+    late: tuple[int, ...]
+    high: tuple[int, ...]
+    breaks: tuple[CounterBreak, ...]
+    tolerance_hours: float
+
+
+def compare_counter(
+    calculated_hours: ArrayLike, recorded_hours: ArrayLike, calendar_hours: ArrayLike
+) -> CounterComparison:
+    """Find the drift, the late readings and the breaks that Perera et al. (2019) look for by eye.
+
+    Give, for each reading in order of time, the operating hours by the log, the counter's value, and the
+    hours on the calendar since any fixed moment.
+
+    >>> hours = [0, 100, 200, 300, 400, 500, 600, 700]
+    >>> found = compare_counter(hours, [900, 999, 1050, 1197, 1296, 20, 119, 218], calendar_hours=hours)
+    >>> round(found.drift, 3), found.late, found.breaks[0].kind
+    (-0.01, (2,), 'reset')
+    """
+    calculated = hours_list("calculated_hours", calculated_hours)
+    recorded = hours_list("recorded_hours", recorded_hours, len(calculated))
+    calendar = hours_list("calendar_hours", calendar_hours, len(calculated))
+    if (np.diff(calculated) < 0).any() or (np.diff(calendar) < 0).any():
+        raise InputError("Give the readings in order of time: calculated and calendar hours cannot fall.")
+    if len(calculated) < 2 or calculated[0] == calculated[-1]:
+        raise NotEnoughData("It takes two counter readings with operating hours between them.")
+
+    stuck = _stuck(calculated, recorded)
+    moving = np.flatnonzero(~stuck)
+    rate, tolerance = _course(np.diff(calculated[moving]), np.diff(recorded[moving]))
+    course = _Course(calculated.tolist(), recorded.tolist(), calendar.tolist(), rate, tolerance)
+    late, high, breaks = np.flatnonzero(stuck).tolist(), [], []
+    run = counted = 0.0
+    for before, strays, after in course.steps(moving.tolist()):
+        for stray in strays:
+            (late if course.surplus(before, stray) < 0 else high).append(stray)
+        if kind := course.departure(before, after):
+            breaks.append(CounterBreak(kind, before, after, course.surplus(before, after)))
+        else:
+            run += course.calculated[after] - course.calculated[before]
+            counted += course.recorded[after] - course.recorded[before]
+    drift = counted / run - 1 if run else None
+    return CounterComparison(drift, tuple(sorted(late)), tuple(high), tuple(breaks), tolerance)
+
+
+def _stuck(calculated: Floats, recorded: Floats) -> NDArray[np.bool_]:
+    """Readings that repeat the one before, although the unit has run since that value first showed."""
+    changed = np.diff(recorded, prepend=-1) != 0
+    first_shown = np.maximum.accumulate(np.arange(len(recorded)) * changed)
+    stuck: NDArray[np.bool_] = calculated - calculated[first_shown] > _LEAST_TOLERANCE_HOURS
+    return stuck
+
+
+def _course(run: Floats, counted: Floats) -> tuple[float, float]:
+    """The counter's usual rate, a median weighted by hours run, and how far a sound step strays from it."""
+    # A step backwards, or at twice the log's pace, says nothing of the usual rate.
+    usual = (run > 0) & (counted >= 0) & (counted <= 2 * run + _LEAST_TOLERANCE_HOURS)
+    if not usual.any():
+        return 1.0, _LEAST_TOLERANCE_HOURS
+    run, counted = run[usual], counted[usual]
+    order = np.argsort(counted / run)
+    weights = run[order].cumsum()
+    middle = order[np.searchsorted(weights, weights[-1] / 2)]
+    rate = float(counted[middle] / run[middle])
+    scatter = float(np.median(np.abs(counted - rate * run)))
+    return rate, max(_ROBUST_DEVIATIONS * scatter, _LEAST_TOLERANCE_HOURS)
+
+
+@dataclass(frozen=True)
+class _Course:
+    calculated: list[float]
+    recorded: list[float]
+    calendar: list[float]
+    rate: float
+    tolerance: float
+
+    def surplus(self, before: int, after: int) -> float:
+        run = self.calculated[after] - self.calculated[before]
+        return self.recorded[after] - self.recorded[before] - self.rate * run
+
+    def departure(self, before: int, after: int) -> BreakKind | None:
+        """How a reading departs from the course set by an earlier one, if it does."""
+        run = self.calculated[after] - self.calculated[before]
+        counted = self.recorded[after] - self.recorded[before]
+        if counted < -_LEAST_TOLERANCE_HOURS:
+            return "reset"
+        surplus = counted - self.rate * run
+        if abs(surplus) <= self.tolerance + _RATE_TOLERANCE * run:
+            return None
+        if surplus < 0:
+            return "loss"
+        return "jump" if counted > self.calendar[after] - self.calendar[before] + self.tolerance else "gain"
+
+    def steps(self, readings: list[int]) -> Iterator[tuple[int, list[int], int]]:
+        """Each step from one sound reading to the next, with the strays between them."""
+        here = 0
+        while here + 1 < len(readings):
+            there = here + 1
+            if self.departure(readings[here], readings[there]):
+                there = self._return(readings, here) or there
+            yield readings[here], readings[here + 1 : there], readings[there]
+            here = there
+
+    def _return(self, readings: list[int], here: int) -> int | None:
+        """The first reading that is back on course, and has made up most of the departure."""
+        start, departure = readings[here], abs(self.surplus(readings[here], readings[here + 1]))
+        for there in range(here + 2, min(here + 2 + _LONGEST_EXCURSION, len(readings))):
+            end = readings[there]
+            if (
+                not self.departure(start, end)
+                and abs(self.surplus(start, end)) < departure / 2 + self.tolerance
+            ):
+                return there
+        return None
