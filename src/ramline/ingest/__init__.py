@@ -1,0 +1,8 @@
+"""Internal: users' files to validated tables, one file at a time and then all together."""
+
+from ramline.ingest._combine import Records, combine
+from ramline.ingest._files import find_files
+from ramline.ingest._read import read_file, read_frame
+from ramline.ingest._reading import READER_VERSION, Reading
+
+__all__ = ["READER_VERSION", "Reading", "Records", "combine", "find_files", "read_file", "read_frame"]

@@ -1,7 +1,164 @@
 """Settings that say how files are read."""
 
+from fnmatch import fnmatchcase
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import available_timezones
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
 from ramline._models import Model
 
 
-class ReadingSettings(Model):
-    timezone: str | None = None
+def _zone(name: str) -> str:
+    zones = {zone.casefold(): zone for zone in available_timezones() - {"localtime", "Factory"}}
+    if (zone := zones.get(name.strip().casefold())) is None:
+        raise ValueError('write a zone name such as "America/Sao_Paulo" or "UTC"')
+    return zone
+
+
+def _encoding(name: str) -> str:
+    try:
+        b"abcd".decode(name, errors="replace")
+    except (LookupError, ValueError):
+        raise ValueError('write an encoding such as "cp1252" or "utf-8"') from None
+    return name
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+def _word(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _condition(value: Any) -> Any:
+    if isinstance(value, bool):
+        return {"one_of": str(value)}
+    if isinstance(value, int | float):
+        return {"at_least": value, "at_most": value}
+    return {"one_of": value} if isinstance(value, str | list) else value
+
+
+Texts = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+# Beside the kinds of event: "end" closes a failure-age table, and "ignore" leaves the row out.
+Kind = Annotated[
+    Literal[
+        "failure",
+        "start_failure",
+        "maintenance",
+        "standby",
+        "running",
+        "derate",
+        "alarm",
+        "unobserved",
+        "end",
+        "ignore",
+    ],
+    BeforeValidator(_word),
+]
+
+
+class Columns(Model):
+    """The header of each column. Several are joined, and an empty list says that there is none."""
+
+    unit: Texts | None = None
+    start: Texts | None = None
+    end: Texts | None = None
+    time: Texts | None = None
+    duration: Texts | None = None
+    kind: Texts | None = None
+    code: Texts | None = None
+    description: Texts | None = None
+    counter_hours: Texts | None = None
+    derate_percent: Texts | None = None
+    derate_fraction: Texts | None = None
+    derate_mw: Texts | None = None
+    capacity_mw: Texts | None = None
+    hours: Texts | None = None
+    event: Texts | None = None
+    ttf: Texts | None = None
+    ttr: Texts | None = None
+    censored: Texts | None = None
+
+    def named(self) -> dict[str, tuple[str, ...]]:
+        """The columns that are set. A failure-age table's `event` is its `kind`."""
+        return {"kind" if role == "event" else role: names for role, names in self if names is not None}
+
+
+class Condition(Model):
+    """A test of one cell. With `of`, the thresholds are shares of that column."""
+
+    one_of: Texts | None = None
+    at_least: float | None = None
+    at_most: float | None = None
+    above: float | None = None
+    below: float | None = None
+    of: str | None = None
+
+    @model_validator(mode="after")
+    def _tests_something(self) -> Self:
+        if all(test is None for test in (self.one_of, self.at_least, self.at_most, self.above, self.below)):
+            raise ValueError("give a text, a number, or one of at_least, at_most, above and below")
+        return self
+
+
+class Rule(Model):
+    """Rows that meet every condition are of this kind."""
+
+    kind: Kind
+    when: dict[str, Annotated[Condition, BeforeValidator(_condition)]] = Field(default_factory=dict)
+    longer_than_hours: float | None = Field(None, ge=0)
+
+
+class Code(Model):
+    """An entry in the catalogue of event codes."""
+
+    description: str | None = None
+    kind: Kind | None = None
+
+
+class ReadingOptions(Model):
+    """What may be set for all files, and again under `[[sources]]`."""
+
+    timezone: Annotated[str, AfterValidator(_zone)] | None = None
+    date_order: Annotated[Literal["dmy", "mdy", "ymd"], BeforeValidator(_word)] | None = None
+    decimal: Literal[".", ","] | None = None
+    duration_unit: Literal["seconds", "minutes", "hours", "days"] | None = None
+    encoding: Annotated[str, AfterValidator(_encoding)] | None = None
+    sheet: str | None = None
+    default_unit: str | None = Field(None, pattern=r"\S")
+    default_kind: Kind | None = None
+    columns: Columns = Columns()
+    kinds: dict[str, Kind] = Field(default_factory=dict)
+    rules: tuple[Rule, ...] = Field((), max_length=1000)
+    codes: dict[str, Code] = Field(default_factory=dict)
+
+
+class Source(ReadingOptions):
+    """Options for the files whose names match one of the patterns in `files`."""
+
+    files: Texts
+
+
+class ReadingSettings(ReadingOptions):
+    """Everything that the reading of a file depends on, beside its name and its bytes."""
+
+    sources: tuple[Source, ...] = ()
+
+    def for_file(self, name: str) -> ReadingOptions:
+        """The general options, with those of the first source that matches laid over them."""
+        values = {key: getattr(self, key) for key in ReadingOptions.model_fields}
+        name = name.casefold()
+        spellings = {name, name.removesuffix(".gz"), name.rpartition("/")[2]}
+        for source in self.sources:
+            if any(fnmatchcase(text, pattern.casefold()) for pattern in source.files for text in spellings):
+                # Compared with the defaults, so that settings stored as JSON and loaded again mean the same.
+                own = {
+                    key: getattr(source, key)
+                    for key, default in ReadingOptions()
+                    if getattr(source, key) != default
+                }
+                values |= own | {"kinds": self.kinds | source.kinds, "codes": self.codes | source.codes}
+                break
+        return ReadingOptions.model_construct(**values)

@@ -1,0 +1,108 @@
+"""CSV and its relatives, as a sheet."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import polars as pl
+
+from ramline.ingest._headers import find_header
+from ramline.ingest._sheet import HEADER_SEARCH_ROWS, Notes, Sheet, check_size
+from ramline.settings._reading import ReadingOptions
+
+_SEPARATORS = ",;\t|"
+_HEAD_BYTES = 1_000_000
+
+
+def read_delimited(text: bytes, file: str, title: str, options: ReadingOptions, notes: Notes) -> Sheet:
+    """Split UTF-8 text with the separator under which a header shows best."""
+    lines = text[:_HEAD_BYTES].decode(errors="ignore").split("\n")[:HEADER_SEARCH_ROWS]
+    stated = re.fullmatch(r'"?sep=([\t!#-~])"?\W*', lines[0], re.IGNORECASE)
+    trials = []
+    for separator in stated[1] if stated else _SEPARATORS:
+        records = list(_records(lines, separator))
+        index, score = find_header([cells for _, cells in records], options)
+        trials.append((score, separator, records, index))
+    _, separator, records, index = max(trials, key=lambda trial: trial[0])
+    header_line, header = records[index]
+    body_line = records[index + 1][0] if index + 1 < len(records) else len(lines)
+    notes.decide(f"Cells are separated by {separator!r}, and the header is in row {header_line + 1}.")
+
+    body = b"".join(text.split(b"\n", body_line)[body_line:])
+    # A spare column catches rows that have more cells than the header.
+    width = max(len(cells) for _, cells in records[index:]) + 1
+    line_count = body.count(b"\n") + (not body.endswith(b"\n"))
+    check_size(file, line_count, width - 1)
+    cells, offsets = _split_strictly(body, separator, width, line_count) or _split_leniently(
+        body, separator, width
+    )
+    rows = offsets + body_line + 1
+    if (
+        body
+        and not body.endswith(b"\n")
+        and (last := body[body.rfind(b"\n") + 1 :]).count(separator.encode()) < len(header) - 1
+    ):
+        message = f"The file's last line, {last.decode()!r:.80}, has too few cells. Check that it was not cut short."
+        notes.doubt("cut_short", message, rows == rows[-1])
+    preamble = tuple(" ".join(cells) for _, cells in records[:index])
+    return Sheet(file, title, tuple(cell.strip() for cell in header), cells, rows, preamble, separator)
+
+
+def _split_strictly(
+    body: bytes, separator: str, width: int, line_count: int
+) -> tuple[pl.DataFrame, pl.Series] | None:
+    """The cells and each row's first line, at full speed; or None if the quoting is irregular."""
+    if b'"' in body and f'{separator} "'.encode() in body:
+        return None
+    try:
+        cells = pl.read_csv(
+            body,
+            has_header=False,
+            separator=separator,
+            schema={f"column_{position}": pl.String for position in range(width)},
+            truncate_ragged_lines=True,
+            missing_columns="insert",
+            extra_columns="ignore",
+        )
+    except pl.exceptions.PolarsError:
+        return None
+    offsets = pl.int_range(cells.height, eager=True)
+    if cells.height == line_count:
+        return cells, offsets
+    breaks = cells.select(pl.sum_horizontal(pl.all().str.count_matches("\n", literal=True))).to_series()
+    if cells.height + breaks.sum() != line_count:
+        return None
+    return cells, offsets + breaks.cum_sum() - breaks
+
+
+def _split_leniently(body: bytes, separator: str, width: int) -> tuple[pl.DataFrame, pl.Series]:
+    schema = {"line": pl.Int64} | {f"column_{position}": pl.String for position in range(width)}
+    records = _records(body.decode().split("\n"), separator)
+    padded = ((line, *cells[:width], *[None] * (width - len(cells))) for line, cells in records)
+    batches = iter(lambda: list(islice(padded, 100_000)), [])
+    frame = pl.concat(pl.DataFrame(batch, schema=schema, orient="row") for batch in batches)
+    return frame.drop("line"), frame["line"]
+
+
+def _records(lines: Sequence[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Each record with its first line. A quote that is never closed spoils no line but its own."""
+    line = 0
+    while line < len(lines):
+        if '"' not in lines[line]:
+            cells, used = lines[line].split(separator), 1
+        else:
+            rest = (lines[later] + "\n" for later in range(line, min(line + 100, len(lines))))
+            reader = csv.reader(rest, delimiter=separator, skipinitialspace=True, strict=True)
+            try:
+                cells, used = next(reader), reader.line_num
+            except csv.Error:
+                cells, used = _split_line(lines[line], separator), 1
+        yield line, cells
+        line += used
+
+
+def _split_line(line: str, separator: str) -> list[str]:
+    if line.count('"') % 2 or len(line) > csv.field_size_limit():
+        return [cell.strip().strip('"') for cell in line.split(separator)]
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True))

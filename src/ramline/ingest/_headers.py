@@ -1,0 +1,163 @@
+"""The usual names of columns, in English and Portuguese."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+
+from ramline.ingest._sheet import MAX_COLUMNS, plain, squash
+from ramline.settings._reading import ReadingOptions
+
+
+def _any(words: str) -> str:
+    return f"(?:{'|'.join(words.split())})"
+
+
+# The patterns match squashed headers, so case, spaces, accents and punctuation play no part.
+MACHINE = _any(
+    "unit turbine asset equipment equip machine generator engine tag resource wtg "
+    "unidade turbina ativo equipamento maquina gerador turbogerador"
+)
+_ID = _any("id name no nr num number code tag identifier nome numero codigo cod")
+_OF = _any("of de da do")
+_EVENT = _any(
+    "event outage downtime down stop stoppage shutdown failure fault trip alarm malfunction malfunct incident "
+    "curtailment unavailability derate record evento parada falha ocorrencia indisponibilidade desligamento alarme"
+)
+_WHEN = _any(
+    "date time datetime timestamp dt ts dttm tm at on and data hora horario dia dat din hr e utc gmt local actual act"
+)
+_AROUND = f"(?:{_WHEN}|{_EVENT}|{_OF})*"
+_SPAN = f"(?:in|em)?{_any('h hr hrs hour hours hora horas min mins minute minutes minutos s sec secs seconds segundos d days dias')}?"
+_TYPE = _any("type typ kind class classification category tipo classe classificacao categoria")
+
+# For each role, patterns from the surest to the loosest. Only the surest that matches any header counts.
+_PATTERNS = {
+    "unit": [
+        "unit",
+        "(?:util|utility)unit(?:id|code)?",
+        f"(?:generating|generation|gads|gas|wind)?(?:unit|turbine){_ID}?|(?:{_ID}{_OF}?)?(?:unidade(?:geradora)?|turbina)",
+        f"{MACHINE}{_ID}?|{_ID}{_OF}?{MACHINE}|duid|ug|tg|gt",
+        "functionallocation|functionalloc|localdeinstalacao",
+    ],
+    "start": [
+        "start",
+        f"{_AROUND}{_any('start started starts begin began beginning from inicio inicial ini')}{_AROUND}",
+        f"{_WHEN}+(?:on|out|down)|(?:failed|tripped|stopped|raised|down|out){_WHEN}*",
+    ],
+    "end": [
+        "end",
+        f"{_AROUND}{_any('end ended ends finish finished to until fim final termino ate')}{_AROUND}",
+        f"{_AROUND}{_any('restored restoration restart restarted returned return returntoservice cleared retorno')}{_AROUND}",
+    ],
+    "time": [
+        "time|date|data|hora|horario",
+        f"(?:{_EVENT}|state|status|change|{_OF}|{_WHEN})*{_WHEN}(?:{_OF}?{_EVENT})?",
+    ],
+    "duration": [
+        f"(?:{_EVENT}|total)?{_any('duration dur duracao')}(?:{_OF}?{_EVENT})?{_SPAN}",
+        f"{_any('downtime ttr timetorepair repairtime outagetime elapsed tempoparado tempodeparada tempodereparo')}{_SPAN}"
+        f"|{_EVENT}(?:hours|hrs|minutes|days)|(?:hours|minutes|days)(?:down|out)|horasparadas?",
+    ],
+    "kind": [
+        "kind",
+        f"(?:gads|nerc)?(?:{_EVENT}?{_TYPE}(?:code|cd)?|{_TYPE}{_OF}?{_EVENT})|event|evento"
+        "|(?:unit|machine|operating|turbine)?(?:state|status|mode)|estado(?:operativo)?|situacao",
+    ],
+    "code": [
+        "code",
+        "(?:gads|nerc)?causecode(?:id)?|codigo(?:d[ae])?causa",
+        f"(?:{_EVENT}|error|reason|status)(?:code|cd)|(?:codigo|cod)(?:{_OF}?{_EVENT})?",
+    ],
+    "description": [
+        "description",
+        f"(?:{_EVENT}|verbal)?(?:description|desc|descr)|descricao(?:{_OF}?{_EVENT})?",
+        "(?:cause|causecode)(?:description|desc|name)|message|mensagem|shorttext",
+        "cause|reason|causa|motivo",
+        "comments?|remarks?|notes?|details|text|observacao|observacoes|obs|comentarios?",
+    ],
+    "counter_hours": [
+        "counterhours",
+        f"{_any('counter hourcounter hourscounter hourmeter horimetro contador contadordehoras coh')}(?:h|hrs|hours|horas)?",
+        "(?:cumulative|total)(?:operating|operational|running|run|fired)hours|firedhours",
+    ],
+    "derate_percent": ["(?:%|x|pct|percent)derate|derat(?:e|ing)(?:%|pct|percent)"],
+    "derate_fraction": ["deratefraction"],
+    "hours": [
+        "hours",
+        f"(?:cumulative|total)?(?:age|idade|(?:operating|running|run)?(?:hours|hrs)|horas(?:deoperacao)?){_SPAN}",
+    ],
+    "ttf": [
+        _any("ttf tbf timetofailure timebetweenfailures tempoateafalha tempoatefalha tempoentrefalhas")
+        + _SPAN
+    ],
+    "ttr": [_any("ttr timetorepair repairtime tempodereparo tempoparareparo") + _SPAN],
+    "censored": [
+        "(?:is|right|ttf)?(?:censored|suspended)|censor|censoring|suspension|censurad[oa]|censura|suspenso"
+    ],
+    "plant": [
+        f"(?:{_ID}{_OF}?)?{_any('plant station powerstation site facility platform farm usina planta plataforma')}{_ID}?"
+    ],
+    "utility": [f"(?:utility|util){_ID}?"],
+}
+_COMPILED = {role: [re.compile(pattern) for pattern in patterns] for role, patterns in _PATTERNS.items()}
+
+_HOURS_IN = {
+    "seconds": (1 / 3600, r"s|secs?|seconds?|seg|segundos?"),
+    "minutes": (1 / 60, r"mins?|minutes?|minutos?"),
+    "hours": (1.0, r"h|hrs?|hours?|horas?"),
+    "days": (24.0, r"d|days?|dias?"),
+    "weeks": (168.0, r"weeks?|semanas?"),
+    "years": (8766.0, r"yrs?|years?|anos?"),
+    "thousands of hours": (1000.0, r"kh|khrs?|1000 ?h|thousands?( of)? hours"),
+}
+
+
+@lru_cache(maxsize=4096)
+def roles_of(header: str) -> dict[str, int]:
+    """The roles that a header may name, each with its rank: 0 is the surest."""
+    if len(header) > 80:
+        return {}
+    spellings = {squash(header), squash(re.sub(r"\(.*?\)|\[.*?\]", "", plain(header)))}
+    ranks = {
+        role: [
+            rank
+            for rank, pattern in enumerate(patterns)
+            if any(len(text) <= 40 and pattern.fullmatch(text) for text in spellings)
+        ]
+        for role, patterns in _COMPILED.items()
+    }
+    return {role: found[0] for role, found in ranks.items() if found}
+
+
+def hours_in(unit: str) -> float | None:
+    """The length of a unit of time, such as 'min'."""
+    return next((hours for hours, words in _HOURS_IN.values() if re.fullmatch(words, unit)), None)
+
+
+def stated_hours(header: str) -> float | None:
+    """The length of the unit of time that a header states, as 'Duration (min)' does."""
+    words = plain(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header))
+    for hours, pattern in reversed(_HOURS_IN.values()):
+        if hours != 1 and re.search(rf"\b({pattern})\b|(duration|downtime|tt[fr])({pattern})$", words):
+            return hours
+    return 1.0 if re.search(r"\bh\b|hrs?\b|hours?\b|horas\b", words) else None
+
+
+def find_header(rows: Sequence[Sequence[str]], options: ReadingOptions) -> tuple[int, tuple[int, int]]:
+    """The first of the rows that name the most roles, with its score. Failing that, the first of the widest."""
+    named = {squash(name) for names in options.columns.named().values() for name in names}
+
+    def score(row: Sequence[str]) -> tuple[int, int]:
+        cells = [cell for cell in row[: MAX_COLUMNS + 1] if cell.strip()]
+        words = [cell for cell in cells if len(cell) < 200 and any(map(str.isalpha, cell))]
+        roles = {min(roles_of(cell)) for cell in words if roles_of(cell) and squash(cell) not in named}
+        known = len(roles) + 2 * len(named.intersection(map(squash, words)))
+        # One known word may be a cell of data or a title, unless it heads a table of durations.
+        return (
+            (known, 0)
+            if known > 1 or (roles & {"ttf", "duration"} and len(words) == len(cells))
+            else (0, len(words))
+        )
+
+    scores = [score(row) for row in rows]
+    return scores.index(max(scores)), max(scores)

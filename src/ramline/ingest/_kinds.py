@@ -1,0 +1,134 @@
+"""The usual words for kinds of event, and the catalogue of event codes.
+
+Words that could mean a failure or a normal stop ('stop', 'outage', 'down', 'parada') are left out on purpose.
+The catalogue's codes and descriptions are table 1 of Perera et al. (2019); its kinds are model-labelled.
+"""
+
+import csv
+import re
+from functools import cache
+from importlib.resources import files
+
+import polars as pl
+
+from ramline.ingest._sheet import Notes, listing, map_distinct, squash
+from ramline.settings._reading import Code, ReadingOptions
+
+_GADS = {
+    "failure": "u1 u2 u3",
+    "start_failure": "sf",
+    "maintenance": "po mo pe me se",
+    "standby": "rs",
+    "derate": "d1 d2 d3 d4 pd de dp dm",
+    "alarm": "nc",
+    "unobserved": "ir mb ru",
+}
+_WORDS = {
+    "failure": """failure, failures, failed, fail, fault, faulted, trip, trips, tripped, unit trip, forced, forced outage, fo,
+        forced stop, forced shutdown, unplanned, unplanned outage, unplanned stop, unplanned shutdown, unscheduled,
+        unscheduled outage, breakdown, corrective, corrective maintenance, emergency shutdown, emergency stop, esd,
+        falha, defeito, quebra, avaria, desarme, forcada, forcado, parada forcada, desligamento forcado, corretiva,
+        manutencao corretiva, nao programada, parada nao programada, parada de emergencia, indisponibilidade forcada""",
+    "start_failure": """start failure, startup failure, starting failure, failed start, failure to start, fail to start,
+        failed to start, fts, falha de partida, falha na partida, falha no arranque, falha de arranque""",
+    "maintenance": """maintenance, maint, planned, planned outage, planned maintenance, planned stop, planned shutdown,
+        scheduled, scheduled outage, scheduled maintenance, maintenance outage, preventive, preventive maintenance,
+        preventative maintenance, pm, overhaul, inspection, planned outage extension, maintenance outage extension,
+        manutencao, preventiva, manutencao preventiva, programada, programado, parada programada, planejada,
+        manutencao programada, manutencao planejada, desligamento programado, revisao, inspecao""",
+    "standby": """standby, reserve, reserve shutdown, normal shutdown, normal stop, idle, economic shutdown, reserva,
+        em reserva, espera, em espera, prontidao, sobreaviso, parada normal, desligamento normal""",
+    "running": """running, run, operating, in operation, operation, in service, online, generating, producing, operando,
+        operacao, em operacao, funcionando, em funcionamento, rodando, ligado, ligada, em servico""",
+    "derate": """derate, derated, derating, forced derate, forced derating, planned derate, planned derating,
+        unplanned derate, maintenance derate, partial outage, curtailed, curtailment, restricao, reducao de carga,
+        reducao de potencia, limitacao""",
+    "alarm": "alarm, warning, alert, info, information, informational, noncurtailing, alarme, alerta, aviso",
+    "unobserved": """unobserved, no data, inactive, inactive reserve, mothballed, retired, sem dados, nao observado,
+        desativada, desativado, hibernada""",
+    "end": "end, end of observation, end of test, censored, suspended, suspension, fim, censura, censurado, suspenso",
+}
+GADS_TYPES = {word: kind for kind, words in _GADS.items() for word in words.split()}
+_KINDS = GADS_TYPES | {squash(word): kind for kind, words in _WORDS.items() for word in words.split(",")}
+
+
+@cache
+def _built_in_codes() -> dict[str, Code]:
+    lines = (files("ramline.ingest") / "catalogue.csv").read_text(encoding="utf-8").splitlines()
+    return {row.pop("code"): Code.model_validate(row) for row in csv.DictReader(lines)}
+
+
+def _catalogue(options: ReadingOptions) -> dict[str, Code]:
+    entries = dict(_built_in_codes())
+    for code, own in options.codes.items():
+        entries[code] = entries.get(code, own).model_copy(update=own.model_dump(exclude_none=True))
+    return entries
+
+
+def kinds_of_words(words: pl.Series, options: ReadingOptions) -> pl.Series:
+    """The kind that each text names, or null."""
+    catalogue = _catalogue(options)
+    known: dict[str, str | None] = {
+        squash(entry.description): entry.kind for entry in catalogue.values() if entry.description
+    }
+    known |= _KINDS
+    own = {squash(word): kind for word, kind in options.kinds.items()}
+
+    def kind_of(word: str) -> str | None:
+        key = squash(word)
+        # A sign or a point matters in a number: -1 is not 1.
+        if kind := options.kinds.get(word) or (None if key.isdigit() else own.get(key)) or known.get(key):
+            return kind
+        if word in catalogue:
+            return catalogue[word].kind
+        # 'U1 - Immediate' and 'Forced outage (U1)'
+        gads = re.match(r"(\w\w) ?(?:- |: |\()|(U[123]|D[1-4]) ?-|.*\((\w\w)\)$", word)
+        return GADS_TYPES.get(gads[gads.lastindex or 0].lower()) if gads else None
+
+    return map_distinct(words, kind_of)
+
+
+def known_share(words: pl.Series, options: ReadingOptions) -> float:
+    return kinds_of_words(words, options).count() / max(words.len(), 1)
+
+
+def look_up_codes(codes: pl.Series, options: ReadingOptions, notes: Notes) -> pl.DataFrame:
+    """Each `code`, with the zeros that a spreadsheet cut put back, and its catalogue `kind` and `description`."""
+    catalogue = _catalogue(options)
+    seen = set(codes.drop_nulls().unique())
+    by_cut: dict[str, list[str]] = {}
+    for code in catalogue:
+        by_cut.setdefault(_cut(code), []).append(code)
+    entries = {code: code for code in seen & catalogue.keys()}
+    cut = {code: full[0] for code in seen - entries.keys() if len(full := by_cut.get(_cut(code), [])) == 1}
+    # A plain 79 is 79.000 only in a file that has other codes of that family.
+    in_family = any(not code.isdigit() for code in entries | cut)
+    entries |= {code: full for code, full in cut.items() if in_family or full.isdigit()}
+    # A file that holds both spellings was not cut, and keeps them apart.
+    restored = {code: full for code, full in sorted(entries.items()) if full not in seen}
+    if restored:
+        notes.decide(
+            f"Codes were restored from the catalogue: {listing(f'{code} is {full}' for code, full in restored.items())}."
+        )
+
+    def field(name: str) -> pl.Series:
+        values = {code: getattr(catalogue[full], name) for code, full in entries.items()}
+        return (
+            codes.replace_strict(values, default=None, return_dtype=pl.String)
+            if values
+            else codes.clear(codes.len())
+        )
+
+    return pl.DataFrame(
+        {
+            "code": codes.replace(restored) if restored else codes,
+            "kind": field("kind"),
+            "description": field("description"),
+        }
+    )
+
+
+def _cut(code: str) -> str:
+    """A code as a spreadsheet leaves it after taking it for a number."""
+    number = re.fullmatch(r"([0-9]+)(?:[.,]([0-9]*))?", code)
+    return f"{number[1].lstrip('0')}.{(number[2] or '').rstrip('0')}" if number else code

@@ -1,0 +1,143 @@
+"""Numbers and lengths of time, as people and spreadsheets write them."""
+
+import polars as pl
+
+from ramline._errors import InputError
+from ramline.ingest._headers import hours_in, roles_of, stated_hours
+from ramline.ingest._sheet import BLANKS, Notes, Sheet
+from ramline.settings._reading import ReadingOptions
+
+# 1,234 and 1.234 may each be a thousand or about one.
+_AMBIGUOUS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
+_WRITTEN_WITH = {
+    ".": r"^[+-]?(\d+|\d{1,3}(,\d{3})+)?(\.\d*)?(e[+-]?\d+)?$",
+    ",": r"^[+-]?(\d+|\d{1,3}(\.\d{3})+)?(,\d*)?(e[+-]?\d+)?$",
+}
+_CLOCK = (
+    r"^(?:(?<d>\d+)(?: ?(?:days?|dias?|d),? ?|[. ]))?(?<h>\d+):(?<m>[0-5]\d)(?::(?<s>[0-5]\d(?:\.\d+)?))?$"
+)
+_WORDS = (
+    r"^p?(?:(?<d>\d+) ?(?:days?|dias?|d))?[t, ]*(?:(?<h>\d+) ?(?:hours?|horas?|hrs?|h))?[, ]*"
+    r"(?:(?<m>\d+) ?(?:minutes?|minutos?|mins?|m)?)?[, ]*(?:(?<s>[\d.]+) ?(?:seconds?|secs?|s))?$"
+)
+
+
+def filled(texts: pl.Series) -> pl.Series:
+    """Texts with null for 'n/a', '-' and the like."""
+    short = texts.filter(texts.str.len_bytes() <= 4).unique()
+    blanks = short.filter(short.str.to_lowercase().is_in(BLANKS))
+    return texts.set(texts.is_in(blanks.to_list()).fill_null(False), None) if blanks.len() else texts
+
+
+def read_numbers(sheet: Sheet, position: int, options: ReadingOptions, notes: Notes) -> pl.Series:
+    """A column as finite floats, with null for a cell that holds none. A trailing % or MW is dropped."""
+    texts = sheet.text(position).str.replace(r"(?i)\s*(%|mw)$", "")
+    return _numbers(texts, sheet, position, options, notes)
+
+
+def read_hours(
+    sheet: Sheet, position: int, options: ReadingOptions, notes: Notes, bare_hours: float = 1.0
+) -> pl.Series:
+    """Lengths of time in hours. A bare number is in its header's unit, or else is `bare_hours` long."""
+    texts = sheet.text(position)
+    scale = stated_hours(sheet.header[position]) or bare_hours
+    if scale != 1:
+        notes.decide(f"The numbers under {sheet.label(position)} are in units of {scale:.4g} h.")
+    hours = _numbers(texts, sheet, position, options, notes) * scale
+    rest = (hours.is_null() & texts.is_not_null()).arg_true()
+    if rest.is_empty():
+        return hours
+    text = pl.col("text")
+    spelt = texts.gather(rest).str.normalize("NFKC").str.to_lowercase().to_frame("text")
+    amount, unit = spelt["text"].str.extract_groups(r"^([\d.,' +-]+?) ?([a-z]+)\.?$").struct.unnest()
+    scales = {word: hours_in(word) for word in unit.drop_nulls().unique()}
+    everywhere = texts.clear(texts.len()).scatter(rest, amount)
+    with_unit = _numbers(everywhere, sheet, position, options, notes).gather(rest)
+    with_unit *= unit.replace_strict(scales, default=None, return_dtype=pl.Float64)
+    # A workbook gives a cell formatted as a time as a moment just after its own day 0.
+    moment = text.str.to_datetime("%Y-%m-%d %H:%M:%S%.f", strict=False)
+    from_workbook = pl.when(moment.dt.year() <= 1900).then(
+        (moment - pl.datetime(1899, 12, 31)).dt.total_seconds() / 3600
+    )
+    in_words = pl.when(text.str.contains(r"\d ?[a-z]")).then(_sum_of_parts(text, _WORDS))
+    return hours.scatter(
+        rest,
+        spelt.select(
+            pl.coalesce(with_unit, _sum_of_parts(text, _CLOCK), in_words, from_workbook)
+        ).to_series(),
+    )
+
+
+def _sum_of_parts(text: pl.Expr, pattern: str) -> pl.Expr:
+    parts = text.str.extract_groups(pattern)
+    seconds = [
+        parts.struct[name].cast(pl.Float64, strict=False) * size
+        for name, size in zip("dhms", (86400, 3600, 60, 1), strict=True)
+    ]
+    return pl.when(text.str.contains(pattern)).then(pl.sum_horizontal(seconds) / 3600)
+
+
+def _numbers(
+    texts: pl.Series, sheet: Sheet, position: int, options: ReadingOptions, notes: Notes
+) -> pl.Series:
+    values = texts.cast(pl.Float64, strict=False)
+    rest = ((values.is_null() & texts.is_not_null()) | texts.str.contains(_AMBIGUOUS)).arg_true()
+    if rest.len():
+        readings = _both_readings(texts.gather(rest))
+        open_rows = rest.filter(readings["."] != readings[","])
+        mark = _decimal_mark(texts, open_rows[0], sheet, position, options, notes) if open_rows.len() else "."
+        values.scatter(rest, readings[mark].fill_null(readings["," if mark == "." else "."]))
+    return values.set(~(values.abs() < 1e15).fill_null(False), None)
+
+
+def _both_readings(texts: pl.Series) -> pl.DataFrame:
+    """Each text's value if the decimal mark is a point, and if it is a comma."""
+    text = pl.first().str.normalize("NFKC").str.to_lowercase().str.replace("−", "-")
+    text = text.str.replace_all(r"[ '’](\d{3})\b", "$1")
+    return (
+        texts.to_frame()
+        .select(text)
+        .select(
+            pl.when(pl.first().str.contains(pattern) & ~pl.first().str.contains(rf"^[+-]?0[{other}]"))
+            .then(
+                pl.first()
+                .str.replace_all(other, "", literal=True)
+                .str.replace(",", ".")
+                .cast(pl.Float64, strict=False)
+            )
+            .alias(mark)
+            for (mark, pattern), other in zip(_WRITTEN_WITH.items(), ",.", strict=True)
+        )
+    )
+
+
+def _marks_shown(texts: pl.Series) -> set[str]:
+    readings = _both_readings(texts.filter(texts.str.contains(r"^[\d+-][\d .,]*[.,]\d+$")).unique())
+    return {
+        mark
+        for mark, other in (".,", ",.")
+        if (readings[mark].is_not_null() & readings[other].is_null()).any()
+    }
+
+
+def _decimal_mark(
+    texts: pl.Series, example: int, sheet: Sheet, position: int, options: ReadingOptions, notes: Notes
+) -> str:
+    """The mark that the column shows, or the settings give, or the file's other numbers show."""
+    marks = _marks_shown(texts)
+    if len(marks) != 1 and options.decimal:
+        return options.decimal
+    if not marks:
+        labels = {"code", "unit", "start", "end", "time", "description"}
+        others = (p for p, name in enumerate(sheet.header) if not labels & roles_of(name).keys())
+        marks = {mark for other in others for mark in _marks_shown(sheet.sample(other))}
+    if not marks and sheet.separator in (",", None):
+        marks = {"."}
+    if len(marks) != 1:
+        raise InputError(
+            f"{sheet.file}, row {sheet.rows[example]}: {texts[example]!r} under {sheet.label(position)} could hold a "
+            'decimal mark or a thousands mark. Set `decimal = "."` or `decimal = ","`.'
+        )
+    (mark,) = marks
+    notes.decide(f"The decimal mark under {sheet.label(position)} is {mark!r}.")
+    return mark

@@ -1,0 +1,77 @@
+"""What one file held, in a form that can be kept on disk."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+import polars as pl
+
+from ramline.schemas.records import Durations, Events, FailureAges, Findings, RejectedRows, Table
+
+# Raise this whenever the same bytes and settings would be read differently: it expires kept readings.
+READER_VERSION = 1
+
+
+def _schema(model: type[Table]) -> pl.Schema:
+    return pl.Schema({name: column.dtype.type for name, column in model.to_schema().columns.items()})
+
+
+SCHEMAS = {
+    "events": _schema(Events),
+    "states": _schema(Events),
+    "ages": _schema(FailureAges),
+    "durations": _schema(Durations),
+    "rejected": _schema(RejectedRows),
+    "findings": _schema(Findings),
+    "columns": pl.Schema({"role": pl.String(), "header": pl.String()}),
+    "unknown_kinds": pl.Schema({"value": pl.String(), "rows": pl.Int64()}),
+}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The rows of one file, and how they were understood.
+
+    `states` have no end yet, because the state that follows may be in another file.
+    """
+
+    events: pl.DataFrame
+    states: pl.DataFrame
+    ages: pl.DataFrame
+    durations: pl.DataFrame
+    rejected: pl.DataFrame
+    findings: pl.DataFrame
+    columns: pl.DataFrame
+    unknown_kinds: pl.DataFrame
+    decisions: tuple[str, ...]
+
+    def save(self, folder: Path) -> None:
+        """Write the tables that have rows as parquet, and last their list and the decisions as JSON."""
+        folder.mkdir(parents=True, exist_ok=True)
+        filled = [name for name in SCHEMAS if getattr(self, name).height]
+        for name in filled:
+            getattr(self, name).write_parquet(folder / f"{name}.parquet")
+        index = {"tables": filled, "decisions": self.decisions}
+        (folder / "reading.json").write_text(json.dumps(index), encoding="utf-8")
+
+    @classmethod
+    def load(cls, folder: Path) -> Self:
+        """Read what `save` wrote."""
+        index = json.loads((folder / "reading.json").read_text(encoding="utf-8"))
+        tables = {
+            name: stack(
+                name,
+                [pl.read_parquet(folder / f"{name}.parquet", glob=False)] if name in index["tables"] else [],
+            )
+            for name in SCHEMAS
+        }
+        return cls(**tables, decisions=tuple(index["decisions"]))
+
+
+def stack(table: str, frames: Sequence[pl.DataFrame]) -> pl.DataFrame:
+    """Frames one under another, with just the columns and types of the named table."""
+    schema = SCHEMAS[table]
+    filled = [frame.select(schema.names()).cast(schema) for frame in frames if frame.height]
+    return pl.concat(filled) if filled else pl.DataFrame(schema=schema)
