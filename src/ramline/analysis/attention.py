@@ -1,0 +1,123 @@
+"""Which units need attention, and why."""
+
+from collections.abc import Sequence
+from typing import Literal, get_args
+
+import numpy as np
+
+from ramline._errors import NotEnoughData
+from ramline._models import Model
+from ramline.analysis.comparison import histories_and_groups
+from ramline.analysis.segmentation import BurstSummary, ChangeSummary
+from ramline.analysis.unit import UnitResult
+from ramline.settings import Settings
+from ramline.stats._history import FailureHistory, Floats
+from ramline.stats.fleet._panel import Panel
+from ramline.stats.fleet._screening import clustering, q_values, stand_among_peers, worsening_p_values
+
+Kind = Literal["burst_in_progress", "new_regime", "worsening", "worse_than_peers"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+FALSE_DISCOVERY_RATE = 0.05
+
+
+class AttentionEntry(Model):
+    """`reason` has a sentence for each of `kinds`. `q_value` is the p-value adjusted for the whole fleet."""
+
+    unit: str
+    kinds: list[Kind]
+    reason: str
+    q_value: float
+
+
+def rank_attention(units: Sequence[UnitResult], settings: Settings) -> list[AttentionEntry]:
+    """Bursts in progress first, then by strength of evidence. At most 5% of entries are false, on average."""
+    histories, groups = histories_and_groups(units)
+    if not any(history.failures for history in histories.values()):
+        raise NotEnoughData("No unit has a history of failure ages with a failure in it.")
+    ordered = sorted((unit for unit in units if unit.history), key=lambda unit: unit.unit)
+    calm = {unit.unit: _without_bursts(histories[unit.unit], _bursts(unit)) for unit in ordered}
+    bursts = [next((burst for burst in _bursts(unit) if burst.in_progress), None) for unit in ordered]
+    changes = [(unit.segmentation.changes or [None])[-1] if unit.segmentation else None for unit in ordered]
+    # A unit whose last change was for the better is not worsening, whatever came before.
+    improved = np.array([change is not None and not change.rising for change in changes])
+
+    calm_fleet = Panel.of(calm, groups)
+    peers = stand_among_peers(Panel.of(histories, groups))
+    p_values = len(KINDS) * np.column_stack(
+        [
+            _p_values(bursts),
+            # The search for changes assumes Poisson counts. This divides its evidence by their real scatter.
+            np.where(improved, 1, _p_values(changes) ** (1 / clustering(calm_fleet))),
+            np.where(improved, 1, worsening_p_values(calm_fleet)),
+            peers.p_value,
+        ]
+    )
+    lowest = p_values.min(axis=1)
+    adjusted = q_values(lowest)
+    listed = np.flatnonzero(adjusted <= FALSE_DISCOVERY_RATE)
+    found = p_values <= FALSE_DISCOVERY_RATE * listed.size / len(ordered) * (1 + 1e-9)
+
+    entries = []
+    for i in sorted(listed, key=lambda i: (not found[i, 0], lowest[i])):
+        name, burst, change = ordered[i].unit, bursts[i], changes[i]
+        sentences = (
+            _burst_reason(burst, histories[name]) if burst else "",
+            _change_reason(change) if change else "",
+            _worsening_reason(calm[name]),
+            f"Worse than its peers: it fails {peers.ratio[i]:,.1f} times as often per operating hour.",
+        )
+        reasons = {kind: text for kind, text, holds in zip(KINDS, sentences, found[i], strict=True) if holds}
+        entries.append(
+            AttentionEntry(
+                unit=name, kinds=list(reasons), reason=" ".join(reasons.values()), q_value=adjusted[i]
+            )
+        )
+    return entries
+
+
+def _bursts(unit: UnitResult) -> list[BurstSummary]:
+    return unit.segmentation.bursts if unit.segmentation else []
+
+
+def _p_values(findings: Sequence[BurstSummary | ChangeSummary | None]) -> Floats:
+    """What the settings fix was not discovered, and has no p-value."""
+    return np.array([1.0 if each is None or each.p_value is None else each.p_value for each in findings])
+
+
+def _without_bursts(history: FailureHistory, bursts: Sequence[BurstSummary]) -> FailureHistory:
+    """The history with the bursts cut out and the gaps closed."""
+    if not bursts:
+        return history
+    starts, ends = np.array([(burst.start_hours, burst.end_hours) for burst in bursts]).T
+    outside = ~((starts < history.ages[:, None]) & (history.ages[:, None] <= ends)).any(axis=1)
+    ages = np.r_[history.ages[outside], history.end]
+    ages -= np.clip(ages[:, None] - starts, 0, ends - starts).sum(axis=1)
+    if ages[-1] <= history.start:
+        return FailureHistory([], history.start, history.end)
+    kept = np.clip(ages[:-1], np.nextafter(history.start, np.inf), ages[-1])
+    return FailureHistory(kept, history.start, ages[-1])
+
+
+def _burst_reason(burst: BurstSummary, history: FailureHistory) -> str:
+    hours = max(history.end - burst.start_hours, 1)
+    text = f"Burst in progress: {burst.failures:,} failures in the last {hours:,.0f} operating hours"
+    if burst.expected_failures is not None:
+        usual = burst.expected_failures * hours / max(burst.end_hours - burst.start_hours, 1)
+        text += f", where {usual:,.1f} would be usual" if usual >= 0.05 else ", where none would be usual"
+    return text + "."
+
+
+def _change_reason(change: ChangeSummary) -> str:
+    since = f"{change.date:%Y-%m-%d} ({change.hours:,.0f} h)" if change.date else f"{change.hours:,.0f} h"
+    if change.rate_ratio is None:
+        return f"New regime: it began to fail at about {since}."
+    return f"New regime: since about {since} it fails {change.rate_ratio:,.1f} times as often as before."
+
+
+def _worsening_reason(history: FailureHistory) -> str:
+    third = history.hours / 3
+    early, late = (history.ages <= history.start + third).sum(), (history.ages > history.end - third).sum()
+    return (
+        f"Worsening: {late:,} failures in the last third of its operating hours, against {early:,} in the "
+        "first, bursts aside."
+    )

@@ -1,0 +1,48 @@
+"""Has the forecast been right before?"""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from ramline._models import Model
+from ramline.analysis.comparison import histories_and_groups
+from ramline.analysis.unit import UnitResult
+from ramline.settings import Settings
+from ramline.stats.forecast import backtest_forecast
+
+FEW_FORECASTS = 50
+
+
+class Score(Model):
+    """The mean of −ln P(observed count), lower being better, and the share of counts within the interval."""
+
+    score: float
+    coverage: float
+
+
+class Backtest(Model):
+    """`forecasts` of `hours` each, on `units` units. They expected `expected` failures; `observed` came."""
+
+    hours: float
+    confidence: float
+    forecasts: int
+    units: int
+    expected: float
+    observed: int
+    ramline: Score
+    crow_amsaa: Score
+    constant_rate: Score
+    notes: list[str]
+
+
+def backtest_fleet(units: Sequence[UnitResult], settings: Settings) -> Backtest:
+    histories, groups = histories_and_groups(units)
+    hours, confidence = settings.forecast_hours, settings.confidence
+    found = backtest_forecast(histories, hours, groups=groups, confidence=confidence)
+    notes = []
+    if found.forecasts < FEW_FORECASTS:
+        notes.append(
+            f"Only {found.forecasts} past forecasts could be scored, so chance may decide the order."
+        )
+    return Backtest.model_validate(
+        {**asdict(found), "hours": hours, "confidence": confidence, "notes": notes}
+    )

@@ -1,0 +1,59 @@
+"""The `backtest` command."""
+
+from ramline._errors import InputError, NotEnoughData
+from ramline.cli._terminal import (
+    DONE,
+    PARTLY_DONE,
+    Config,
+    Inputs,
+    Json,
+    err,
+    print_json,
+    print_table,
+    progress,
+    say,
+)
+
+
+def backtest(inputs: Inputs, /, *, config: Config = None, json: Json = False) -> int:
+    """Replay the logs, and score the forecast beside Crow-AMSAA and a constant rate.
+
+    Each unit is cut at 50, 60, 70 and 80% of its operating hours, and its next `forecast_hours` are
+    forecast from what came before.
+    """
+    from ramline.analysis.backtest import backtest_fleet
+    from ramline.analysis.direct import analyze_units
+    from ramline.settings import load_settings
+
+    settings = load_settings(config)
+    with progress("Analysing units") as on_progress:
+        analyzed = analyze_units(inputs, settings, None, on_progress)
+    for failure in analyzed.failures:
+        say(f"Left out: {failure}", err)
+    if rejected := len(analyzed.records.rejected):
+        say(f"Rejected rows: {rejected:,}. `ramline check` lists them.", err)
+    try:
+        result = backtest_fleet(list(analyzed.units.values()), settings)
+    except NotEnoughData as reason:
+        raise InputError(
+            f"Not enough data for a backtest. {reason} Give longer logs, or lower forecast_hours."
+        ) from None
+
+    if json:
+        print_json(result.model_dump(mode="json"))
+    else:
+        say(f"Forecasts of {result.hours:,g} operating hours: {result.forecasts:,}. Units: {result.units:,}.")
+        scores = {
+            "ramline": result.ramline,
+            "Crow-AMSAA": result.crow_amsaa,
+            "Constant rate": result.constant_rate,
+        }
+        print_table(
+            ["Model", "Score", f"{100 * result.confidence:g}% interval covers"],
+            [[name, f"{each.score:.3f}", f"{each.coverage:.0%}"] for name, each in scores.items()],
+        )
+        say("The score is the mean of -ln P(observed count): lower is better.")
+        say(f"ramline expected {result.expected:,.1f} failures in all, and {result.observed:,} came.")
+        for note in result.notes:
+            say(note)
+    return PARTLY_DONE if analyzed.failures else DONE

@@ -1,0 +1,73 @@
+"""Do the units age alike?"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc, digamma, exprel, polygamma
+
+from ramline._errors import NotEnoughData
+from ramline.stats._history import FailureHistory, Floats
+from ramline.stats._results import HypothesisTest
+from ramline.stats.fleet._panel import Panel
+
+FEWEST_FAILURES = 3
+
+
+@dataclass(frozen=True)
+class CommonShapeTest(HypothesisTest):
+    """`beta` is the shape that fits all the `units` tested best. It is None if no positive one does."""
+
+    beta: float | None
+    units: int
+
+
+def common_shape_test(histories: Mapping[str, FailureHistory]) -> CommonShapeTest:
+    """The likelihood-ratio test that units follow power laws with one β, each with its own λ.
+
+    The likelihood is conditional on each unit's count, and on its last failure if observation ended
+    there. Units with fewer than 3 other failures are left out. For windows from age 0 the statistic is
+    2 (Σ nᵢ ln βᵢ − N ln β). It is referred to the scaled χ² with its exact mean and variance, which
+    stays right for a thousand units with few failures each.
+
+    >>> early, late = FailureHistory([1, 2, 4, 9], end=100), FailureHistory([80, 90, 95, 99], end=100)
+    >>> common_shape_test({"A": early, "B": late}).p_value < 0.001
+    True
+    """
+    fleet = Panel.of(histories)
+    counts = fleet.per_unit(1.0 * (fleet.age < fleet.end[fleet.owner]))
+    tested = counts >= FEWEST_FAILURES
+    if tested.sum() < 2:
+        raise NotEnoughData(f"Comparing shapes takes two units with {FEWEST_FAILURES} failures each.")
+    fleet, counts = fleet.select(tested), counts[tested]
+    logs = fleet.per_unit(np.log(fleet.end[fleet.owner] / fleet.age))
+    delayed = fleet.start > 0
+    width = np.log(fleet.end / np.where(delayed, fleet.start, fleet.end / 2))
+
+    def likelihood(beta: Floats) -> Floats:
+        # ln(end / age) is exponential with rate β, cut off at `width`. There β may also be negative.
+        turn = beta * width
+        cut_off = np.log(width * exprel(-np.abs(turn))) + np.maximum(-turn, 0)
+        # From age 0 it may not, and the last term leads the search back.
+        open_ended = -np.log(np.maximum(beta, 1e-300)) + np.maximum(-beta, 0) * (1 + logs)
+        return -counts * np.where(delayed, cut_off, open_ended) - beta * logs
+
+    own = _peak(likelihood, counts.size)
+    common = _peak(lambda beta: likelihood(beta).sum(keepdims=True), 1)
+    statistic = max(2 * float(likelihood(own).sum() - likelihood(common).sum()), 0)
+    sizes, signs = np.r_[counts, counts.sum()], np.r_[np.ones(counts.size), -1]
+    mean = 2 * signs @ (sizes * (np.log(sizes) - digamma(sizes)))
+    variance = 4 * signs @ (sizes**2 * polygamma(1, sizes) - sizes)
+    p_value = float(chdtrc(2 * mean**2 / variance, 2 * statistic * mean / variance))
+    beta = float(common[0]) if common[0] > 0 else None
+    return CommonShapeTest("Common shape", statistic, p_value, beta, counts.size)
+
+
+def _peak(concave: Callable[[Floats], Floats], size: int) -> Floats:
+    """Where each of `size` concave functions is highest, by a ternary search on asinh of the argument."""
+    low, high = np.full(size, -25.0), np.full(size, 25.0)
+    for _ in range(60):
+        left, right = (2 * low + high) / 3, (low + 2 * high) / 3
+        rising = concave(np.sinh(left)) < concave(np.sinh(right))
+        low, high = np.where(rising, left, low), np.where(rising, high, right)
+    return np.sinh((low + high) / 2)

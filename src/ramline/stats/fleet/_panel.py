@@ -1,0 +1,106 @@
+"""Many failure histories as flat arrays, so that a whole fleet is handled in one pass."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ramline._errors import NotEnoughData
+from ramline.stats._history import FailureHistory, Floats
+
+Ints = NDArray[np.intp]
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """`group`, `start` and `end` have one entry per unit; `owner` and `age` one per failure, unit by unit."""
+
+    group: Ints
+    start: Floats
+    end: Floats
+    owner: Ints
+    age: Floats
+
+    @classmethod
+    def of(cls, histories: Mapping[str, FailureHistory], groups: Mapping[str, str] | None = None) -> "Panel":
+        """Units go in the order of their names, so that no sum depends on the order given."""
+        if not histories:
+            raise NotEnoughData("No unit has a history of failure ages.")
+        names = sorted(histories)
+        ordered = [histories[name] for name in names]
+        labels: dict[str | None, int] = {}
+        return cls(
+            group=np.array([labels.setdefault((groups or {}).get(name), len(labels)) for name in names]),
+            start=np.array([history.start for history in ordered]),
+            end=np.array([history.end for history in ordered]),
+            owner=np.repeat(np.arange(len(names)), [history.failures for history in ordered]),
+            age=np.concatenate([history.ages for history in ordered]),
+        )
+
+    @cached_property
+    def hours(self) -> Floats:
+        return self.end - self.start
+
+    @cached_property
+    def failures(self) -> Floats:
+        return self.per_unit(np.ones(self.age.size))
+
+    def per_unit(self, values: Floats) -> Floats:
+        """The sum over each unit's failures."""
+        return np.bincount(self.owner, values, self.end.size).astype(np.float64)
+
+    def per_group(self, values: Floats) -> Floats:
+        """The sum over each group's units, whose values run along the first axis."""
+        groups, width = self.group.max() + 1, values[0].size
+        cells = self.group[:, None] * width + np.arange(width)
+        return np.bincount(cells.ravel(), values.ravel(), groups * width).reshape(groups, *values.shape[1:])
+
+    def pooled(self, values: Floats) -> Floats:
+        """For each unit, the sum over its group."""
+        return self.per_group(values)[self.group]
+
+    @cached_property
+    def group_size(self) -> Floats:
+        return self.pooled(np.ones(self.end.size))
+
+    @cached_property
+    def oldest(self) -> Floats:
+        """For each unit, the highest age seen in its group."""
+        ends = np.zeros(self.group.max() + 1)
+        np.maximum.at(ends, self.group, self.end)
+        return ends[self.group]
+
+    def select(self, chosen: NDArray[np.bool_]) -> "Panel":
+        kept = chosen[self.owner]
+        group = np.unique(self.group[chosen], return_inverse=True)[1]
+        owner = (np.cumsum(chosen) - 1)[self.owner[kept]]
+        return Panel(group, self.start[chosen], self.end[chosen], owner, self.age[kept])
+
+    def cut(self, *shares: float) -> "Panel":
+        """The fleet as known after a share of each unit's hours. Several cuts share no group."""
+        ends = self.start + np.array(shares)[:, None] * self.hours
+        cut, failure = np.nonzero(self.age <= ends[:, self.owner])
+        return Panel(
+            group=(self.group + (self.group.max() + 1) * np.arange(len(shares))[:, None]).ravel(),
+            start=np.tile(self.start, len(shares)),
+            end=ends.ravel(),
+            owner=self.owner[failure] + cut * self.end.size,
+            age=self.age[failure],
+        )
+
+    def failures_until(self, ages: Floats) -> Floats:
+        """Each unit's count up to an age of its own."""
+        return self.per_unit((self.age <= ages[self.owner]).astype(np.float64))
+
+    def binned(self, position: Floats, bins: int, weights: Floats | None = None) -> Floats:
+        """Each unit's counts in equal bins, for failures at positions from 0 to 1."""
+        cells = self.owner * bins + np.clip((position * bins).astype(np.intp), 0, bins - 1)
+        return np.bincount(cells, weights, self.end.size * bins).reshape(-1, bins).astype(np.float64)
+
+
+def power_span(start: Floats, end: Floats, power: Floats | float) -> Floats:
+    """end^power − start^power, exact also for a short window at a high age."""
+    span: Floats = end**power * -np.expm1(power * np.log(np.maximum(start / end, 1e-300)))
+    return span

@@ -1,0 +1,119 @@
+"""Replay the past, and score the forecast beside two classical ones."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import gammaln, pdtr, xlogy
+
+from ramline._errors import NotEnoughData
+from ramline.stats._history import FailureHistory, Floats
+from ramline.stats._results import tail
+from ramline.stats.fleet._panel import Panel, power_span
+from ramline.stats.forecast._counts import Counts
+from ramline.stats.forecast._forecast import check_horizon
+from ramline.stats.forecast._outlook import look_ahead
+from ramline.stats.forecast._tuning import predict, tune, tuning_sample
+
+CUTS = (0.5, 0.6, 0.7, 0.8)
+FEWEST_FAILURES = 3
+_LOWEST_CHANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class ForecastScore:
+    """The mean of −ln P(observed count), lower being better, and the share of counts within the interval."""
+
+    score: float
+    coverage: float
+
+
+@dataclass(frozen=True)
+class ForecastBacktest:
+    """`forecasts` were scored, on `units` units. They expected `expected` failures, and `observed` came."""
+
+    forecasts: int
+    units: int
+    expected: float
+    observed: int
+    ramline: ForecastScore
+    crow_amsaa: ForecastScore
+    constant_rate: ForecastScore
+
+
+def backtest_forecast(
+    histories: Mapping[str, FailureHistory],
+    hours: float,
+    *,
+    groups: Mapping[str, str] | None = None,
+    confidence: float = 0.90,
+) -> ForecastBacktest:
+    """Score `forecast_failures`, Crow-AMSAA and the constant rate on the fleet's own past.
+
+    All units are cut at 50, 60, 70 and 80% of their hours, and everything is fitted and tuned anew on
+    what came before. A cut is scored if it has 3 failures behind it and `hours` still to come. The
+    score is the mean of −ln P(observed count), with P floored at 1e-6.
+
+    >>> fleet = {"A": FailureHistory(range(250, 10_000, 500), end=10_000)}
+    >>> backtest = backtest_forecast(fleet, hours=1000)
+    >>> backtest.forecasts, backtest.observed, round(backtest.constant_rate.score, 3)
+    (4, 8, 1.307)
+    """
+    check_horizon(hours)
+    fleet = Panel.of(histories, groups)
+    sample = tuning_sample(fleet, histories)
+    rows = []
+    for cut in CUTS:
+        past = fleet.cut(cut)
+        scored = (past.failures >= FEWEST_FAILURES) & (past.end + hours <= fleet.end)
+        if scored.any():
+            tuning = tune(sample.cut(cut))
+            outlook = look_ahead(past, np.full(scored.size, float(hours)))
+            counts = predict(outlook, tuning.spell_variance, tuning.change_chance, tuning.drift_variance)
+            observed = fleet.failures_until(past.end + hours) - past.failures
+            known = past.select(scored)
+            ours = np.arange(scored.size), observed, counts.mean, counts.excess
+            classical = _crow_amsaa(known, hours), known.failures / known.hours * hours
+            rows.append(np.vstack([np.array(ours)[:, scored], classical]))
+    if not rows:
+        raise NotEnoughData(
+            f"No unit had {FEWEST_FAILURES} failures behind it and {hours:g} operating hours ahead of it "
+            "at 50, 60, 70 or 80% of its history."
+        )
+    unit, observed, mean, excess, crow_amsaa, constant_rate = np.hstack(rows)
+    counts = Counts(mean, excess)
+    low, high = counts.bounds(confidence)
+    return ForecastBacktest(
+        forecasts=observed.size,
+        units=np.unique(unit).size,
+        expected=float(mean.sum()),
+        observed=round(observed.sum()),
+        ramline=_score(counts.probability(observed), (low <= observed) & (observed <= high)),
+        crow_amsaa=_score_poisson(observed, crow_amsaa, confidence),
+        constant_rate=_score_poisson(observed, constant_rate, confidence),
+    )
+
+
+def _crow_amsaa(fleet: Panel, hours: float) -> Floats:
+    """The count expected by each unit's maximum-likelihood power law, with β held within 0.001 to 1000."""
+    mean_log_age = fleet.per_unit(np.log(fleet.age / fleet.end[fleet.owner])) / fleet.failures
+    entry = fleet.start / fleet.end
+    low, high = np.full(entry.size, 1e-3), np.full(entry.size, 1e3)
+    for _ in range(50):
+        beta = np.sqrt(low * high)
+        span = power_span(entry, np.ones(1), beta)
+        rising = 1 / beta + mean_log_age + xlogy(entry**beta, entry) / span > 0
+        low, high = np.where(rising, beta, low), np.where(rising, high, beta)
+    expected: Floats = fleet.failures * np.expm1(np.minimum(beta * np.log1p(hours / fleet.end), 50)) / span
+    return expected
+
+
+def _score_poisson(observed: Floats, mean: Floats, confidence: float) -> ForecastScore:
+    chance = np.exp(xlogy(observed, mean) - mean - gammaln(observed + 1))
+    up_to = pdtr(observed, mean)
+    return _score(chance, (up_to >= tail(confidence)) & (up_to - chance < 1 - tail(confidence)))
+
+
+def _score(chance: Floats, covered: NDArray[np.bool_]) -> ForecastScore:
+    return ForecastScore(float(-np.log(np.maximum(chance, _LOWEST_CHANCE)).mean()), float(covered.mean()))

@@ -1,0 +1,55 @@
+"""Whether a unit has left its group's course: along a power law of its own, or in one step."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ramline.stats._history import Floats
+from ramline.stats.fleet._ageing import BINS, bell
+
+_POWERS = np.exp(0.2 * np.r_[-6:0, 1:8])
+_STEP_STARTS, _STEP_RATIOS = (
+    axis.ravel() for axis in np.meshgrid([0.3, 0.5, 0.7, 0.85, 0.95], [1 / 8, 1 / 4, 1 / 2, 2, 4, 8])
+)
+_AFTER_STEPS = _STEP_RATIOS / (_STEP_STARTS + (1 - _STEP_STARTS) * _STEP_RATIOS)
+_PRIOR = np.r_[
+    0.4 * bell(np.log(_POWERS), 0.35) + 0.2 * bell(np.log(_POWERS), 1.0),
+    0.4 * bell(np.log(_STEP_RATIOS), 1.0),
+]
+
+# The rate in each bin but the first (rows), along each course (columns).
+_EDGES = np.linspace(0, 1, BINS + 1)[1:, None]
+_RATES = np.hstack(
+    [np.diff(_EDGES**_POWERS, axis=0), np.where(_EDGES[1:] - 0.5 / BINS > _STEP_STARTS, _STEP_RATIOS, 1)]
+)
+_LOG_RATES = np.log(_RATES / _RATES.mean(axis=0))
+
+
+@dataclass(frozen=True, eq=False)
+class Change:
+    """Per unit: ln of the Bayes factor for a change, and what a change would multiply its rate by.
+
+    That is `now` at its last age. Over the coming hours it has the moments `mean` and `square`.
+    """
+
+    evidence: Floats
+    now: Floats
+    mean: Floats
+    square: Floats
+
+
+def weigh_change(bins: Floats, ahead: Floats) -> Change:
+    """`ahead` is the coming time over the time observed. No trend is followed for longer than it was seen."""
+    likelihood = bins[:, 1:] @ _LOG_RATES
+    best = likelihood.max(axis=1)
+    support = np.exp(likelihood - best[:, None]) * _PRIOR
+    total = support.sum(axis=1)
+    posterior = support / total[:, None]
+    reach = np.minimum(ahead, 1)[:, None]
+    factors = np.hstack([np.expm1(_POWERS * np.log1p(reach)) / reach, np.tile(_AFTER_STEPS, reach.shape)])
+    return Change(
+        evidence=best + np.log(total),
+        now=posterior @ np.r_[_POWERS, _AFTER_STEPS],
+        mean=(posterior * factors).sum(axis=1),
+        square=(posterior * factors**2).sum(axis=1),
+    )
