@@ -1,0 +1,112 @@
+"""`ramline check`: how files are read, before anything is computed from them."""
+
+import glob
+import json
+import sys
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ramline._errors import InputError
+from ramline.cli._terminal import Config, err, say, visible
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from ramline.ingest import Reading, Records
+
+_SHOWN_ROWS = 50
+_SHOWN_UNITS = 3
+
+
+def check(*inputs: Path, config: Config = None) -> int:
+    """Show how files are read: their events as CSV on stdout, decisions and rejected rows on stderr.
+
+    Parameters
+    ----------
+    inputs
+        Log files, or folders of them. Later ones correct earlier ones.
+    """
+    from ramline.ingest import combine, find_files, read_file
+    from ramline.settings import load_settings
+
+    settings = load_settings(config)
+    files = find_files(inputs)
+    if not files:
+        raise InputError("No log file was found. Name a CSV, xlsx, parquet or JSON Lines file, or a folder of them.")
+    readings = []
+    for path in files:
+        try:
+            readings.append(read_file(path, settings))
+        except InputError as refusal:
+            say(f"{refusal}\n", err, "red")
+        else:
+            _explain(path, readings[-1])
+    if not readings:
+        return 2
+    records = combine(readings, settings, datetime.now(UTC))
+    _summarise(records)
+    _print_csv(records)
+    return 0 if len(readings) == len(files) else 3
+
+
+def _explain(path: Path, reading: "Reading") -> None:
+    say(str(path), err, "bold")
+    for decision in reading.decisions:
+        say(f"  {decision}", err)
+    for row in reading.rejected.head(_SHOWN_ROWS).iter_rows(named=True):
+        say(f"  Rejected {row['file']}, row {row['row']}: {row['reason']}: {row['text']!r}", err, "yellow")
+    if (more := reading.rejected.height - _SHOWN_ROWS) > 0:
+        say(f"  ... and {more:,} more rejected rows.", err, "yellow")
+    say("  Settings to start from:", err)
+    for line in _starter(path.name, reading):
+        say(f"    {line}", err, "dim")
+    say(console=err)
+
+
+def _starter(name: str, reading: "Reading") -> list[str]:
+    """TOML that repeats this reading, with a line to complete for each unknown kind."""
+
+    def quoted(value: str | list[str]) -> str:
+        return json.dumps(value, ensure_ascii=False)
+
+    lines = ["[[sources]]", f"files = {quoted(glob.escape(name))}", "[sources.columns]"]
+    roles = reading.columns.unique(maintain_order=True).group_by("role", maintain_order=True).agg("header")
+    lines += [f"{role} = {quoted(headers if len(headers) > 1 else headers[0])}" for role, headers in roles.rows()]
+    if reading.unknown_kinds.height:
+        by_code = "kind" not in roles["role"]
+        lines.append("[sources.codes]" if by_code else "[sources.kinds]")
+        blank = '{ kind = "..." }' if by_code else '"..."'
+        unknown = reading.unknown_kinds.head(_SHOWN_ROWS).rows()
+        lines += [f"# {quoted(value)} = {blank}  # rows: {rows:,}" for value, rows in unknown]
+    return lines
+
+
+def _summarise(records: "Records") -> None:
+    for (topic,), found in records.findings.sort("check", "unit").group_by("check", maintain_order=True):
+        for unit, message in found.select("unit", "message").head(_SHOWN_UNITS).rows():
+            say(f"{unit}: {message}", err)
+        if (more := found.height - _SHOWN_UNITS) > 0:
+            say(f"... and {more:,} more units with {topic.replace('_', ' ')}.", err)
+    for label, table in (("Events", records.events), ("Ages", records.ages), ("Durations", records.durations)):
+        if table.height:
+            say(f"{label}: {table.height:,}{_counts(table)}. Units: {table['unit'].n_unique():,}.", err, "bold")
+    say(f"Rejected rows: {records.rejected.height:,}.", err, "bold")
+
+
+def _counts(table: "pl.DataFrame") -> str:
+    if "kind" not in table.columns:
+        return ""
+    return f" ({', '.join(f'{count:,} {kind}' for kind, count in table['kind'].value_counts().sort('kind').rows())})"
+
+
+def _print_csv(records: "Records") -> None:
+    """One table: the events, with the columns of ages and durations added if there are any."""
+    import polars as pl
+
+
+    tables = [table for table in (records.events, records.ages, records.durations) if table.height]
+    table = pl.concat(tables or [records.events], how="diagonal")
+    for index, part in enumerate(table.iter_slices(100_000) if table.height else [table]):
+        text = part.write_csv(include_header=index == 0, datetime_format="%Y-%m-%dT%H:%M:%S%.f")
+        sys.stdout.write(visible(text) if sys.stdout.isatty() else text)
