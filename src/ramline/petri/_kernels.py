@@ -1,0 +1,374 @@
+"""The compiled code: markings are numbered as they are first met, and trials walk from number to number.
+
+It is one file because numba renews its cache only when the file of the function itself changes.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from ramline.petri import _expressions as op
+from ramline.petri import _graph as g
+from ramline.petri import _tables as t
+from ramline.petri._graph import Graph
+from ramline.petri._tables import Tables
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# A trial is given up when this many firings pass less than a thousandth of the mission.
+_STALL_FIRINGS = 1 << 20
+
+
+def _compiled(function: F) -> F:
+    # Nothing here allocates, so reference counting is off: it would cost more than the events do.
+    return cast(F, numba.njit(function, cache=True, nogil=True, error_model="numpy", _nrt=False))
+
+
+def _helper(function: F) -> F:
+    return cast(
+        F,
+        numba.njit(function, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True),
+    )
+
+
+@_helper
+def _compute(steps: NDArray[np.int32], first: int, end: int, values: NDArray[np.float64]) -> None:
+    for step in range(first, end):
+        row = np.uint32(step)
+        operation = steps[row, 0]
+        left, right = values[np.uint32(steps[row, 2])], values[np.uint32(steps[row, 3])]
+        if operation == op.ADD:
+            value = left + right
+        elif operation == op.SUBTRACT:
+            value = left - right
+        elif operation == op.MULTIPLY:
+            value = left * right
+        elif operation == op.DIVIDE:
+            value = left / right if right else 0.0
+        elif operation == op.MIN:
+            value = min(left, right)
+        elif operation == op.MAX:
+            value = max(left, right)
+        elif operation == op.LESS:
+            value = left < right
+        elif operation == op.AT_MOST:
+            value = left <= right
+        elif operation == op.EQUAL:
+            value = left == right
+        elif operation == op.UNEQUAL:
+            value = left != right
+        elif operation == op.AND:
+            value = (left != 0) & (right != 0)
+        else:
+            value = (left != 0) | (right != 0)
+        values[np.uint32(steps[row, 1])] = value
+
+
+@_helper
+def _fill_aliases(graph: Graph, first: int, end: int) -> float:
+    """Walker's alias table over some edges, so that a choice takes one draw and no search. Gives Σ weight."""
+    edges, total = graph.edges, 0.0
+    for edge in range(first, end):
+        total += graph.weights[edge]
+    for edge in range(first, end):
+        edges[edge]["keep"] = graph.weights[edge] / total * (end - first)
+    large = first
+    for edge in range(first, end):
+        small = edge
+        while small <= edge and edges[small]["keep"] < 1 and edges[small]["alias"] == small:
+            while large < end and edges[large]["keep"] <= 1:
+                large += 1
+            if large == end:
+                break
+            edges[small]["alias"] = large
+            edges[large]["keep"] -= 1 - edges[small]["keep"]
+            small = large
+    return total
+
+
+@_helper
+def _add_edge(graph: Graph, transition: int, weight: float, counted: bool) -> None:
+    number = graph.counts[g.EDGES]
+    edge = graph.edges[number]
+    edge["transition"], edge["alias"], edge["target"], edge["counted"] = transition, number, 0, counted
+    graph.weights[number] = weight
+    graph.counts[g.EDGES] += 1
+
+
+@_helper
+def _describe(tables: Tables, graph: Graph, number: int) -> int:
+    """Work out the edges, clock speeds and rewards of a new node: the only place where guards are run."""
+    values, counts, transitions, node = graph.values, graph.counts, tables.transitions, graph.nodes[number]
+    for place in range(len(graph.marking)):
+        values[place] = graph.markings[number, place] = graph.marking[place]
+    _compute(tables.steps, np.int64(0), tables.guards_end, values)
+    first, vanishing, priority = counts[g.EDGES], False, 0
+    for index in range(len(transitions)):
+        row = transitions[index]
+        if not values[row["enabled"]]:
+            continue
+        speed = values[row["speed"]]
+        if not 0 <= speed < 1e100:
+            counts[g.CULPRIT] = index
+            return g.BAD_SPEED
+        immediate = row["kind"] == t.IMMEDIATE
+        if immediate and (not vanishing or row["priority"] > priority):
+            counts[g.EDGES], vanishing, priority = first, True, row["priority"]
+        competes = immediate and row["priority"] == priority if vanishing else row["kind"] == t.EXPONENTIAL
+        if competes and row["a"] * speed > 1e-300:
+            _add_edge(graph, index, row["a"] * speed, not immediate)
+    node["first"], node["choices"] = first, counts[g.EDGES] - first
+    node["mean_stay"] = 1 / _fill_aliases(graph, first, counts[g.EDGES])
+    for clock in range(len(tables.clocks)):
+        index = np.int64(tables.clocks[clock])
+        row = transitions[index]
+        graph.speeds[number, clock] = values[row["speed"]] if values[row["enabled"]] else g.DISABLED
+        if values[row["enabled"]] and not vanishing:
+            _add_edge(graph, index, 0.0, row["kind"] != t.FIXED or row["a"] > 0)
+    node["end"], node["vanishing"], node["hours"] = counts[g.EDGES], vanishing, 0
+    if not vanishing:
+        _compute(tables.steps, tables.guards_end, tables.rewards_end, values)
+        if not values[tables.required]:
+            return g.UNMET
+        node["outage"] = values[tables.outage] != 0
+        for reward in range(len(tables.rewards)):
+            graph.rewards[number, reward] = values[tables.rewards[reward]]
+    return number
+
+
+@_helper
+def _number(tables: Tables, graph: Graph) -> int:
+    """The node of `graph.marking`, found by hashing or newly made."""
+    marking, mask, code = graph.marking, len(graph.slots) - 1, 0
+    for place in range(len(marking)):
+        code = (code + marking[place] + 1) * 0x2545F4914F6CDD1D
+    slot = (code >> 36) & mask
+    while graph.slots[slot]:
+        known, differences = graph.slots[slot], 0
+        for place in range(len(marking)):
+            differences |= graph.markings[known, place] ^ marking[place]
+        if not differences:
+            return np.int64(known)  # type: ignore[return-value]
+        slot = (slot + 1) & mask
+    number = graph.slots[slot] = graph.counts[g.NODES]
+    graph.counts[g.NODES] += 1
+    return _describe(tables, graph, number)
+
+
+@_helper
+def _clear(tables: Tables, graph: Graph) -> None:
+    for slot in range(len(graph.slots)):
+        graph.slots[slot] = 0
+    for counter in range(len(graph.counts)):
+        graph.counts[counter] = 0
+    for place in range(len(tables.initial)):
+        graph.markings[0, place] = tables.initial[place]
+    for clock in range(len(tables.clocks)):
+        graph.speeds[0, clock] = g.DISABLED
+    origin = graph.nodes[0]
+    origin["vanishing"], origin["choices"], origin["end"], origin["mean_stay"] = True, 1, 1, 1
+    _add_edge(graph, len(tables.transitions) - 1, 1.0, np.bool_(False))
+    graph.counts[g.NODES] = 1
+
+
+@_helper
+def _follow(tables: Tables, graph: Graph, source: int, number: int) -> int:
+    """Fire an edge for the first time, and record its target and what it does to the clocks."""
+    values, counts, edge = graph.values, graph.counts, graph.edges[number]
+    if (
+        counts[g.NODES] == len(graph.nodes)
+        or counts[g.EDGES] + len(tables.transitions) > len(graph.edges)
+        or counts[g.CHANGES] + len(tables.clocks) > len(graph.changes)
+    ):
+        return g.FULL
+    row = tables.transitions[edge["transition"]]
+    for place in range(len(graph.marking)):
+        values[place] = graph.marking[place] = graph.markings[source, place]
+    _compute(tables.steps, np.int64(row["first_step"]), np.int64(row["end_step"]), values)
+    for effect in range(row["first_effect"], row["end_effect"]):
+        changed, tokens = tables.effects[effect, 0], values[tables.effects[effect, 1]]
+        if tokens > tables.max_tokens:
+            counts[g.CULPRIT] = changed
+            return g.UNBOUNDED
+        if not (tokens >= 0 and tokens == int(tokens)):
+            counts[g.CULPRIT] = edge["transition"]
+            return g.BAD_TOKENS
+        graph.marking[changed] = tokens
+    target = _number(tables, graph)
+    if target < 0:
+        return target
+    edge["target"], edge["first_change"] = target, counts[g.CHANGES]
+    for clock in range(len(tables.clocks)):
+        index, before, after = tables.clocks[clock], graph.speeds[source, clock], graph.speeds[target, clock]
+        fired, keeps_age = index == edge["transition"], tables.transitions[index]["keeps_age"]
+        if (fired or before != after) and (keeps_age or after != g.DISABLED):
+            change = graph.changes[counts[g.CHANGES]]
+            change["transition"], change["before"], change["after"] = index, before, after
+            change["fresh"] = fired or (before == g.DISABLED and not keeps_age)
+            counts[g.CHANGES] += 1
+    edge["end_change"] = counts[g.CHANGES]
+    return target
+
+
+@_compiled
+def explore(tables: Tables, graph: Graph) -> int:
+    """Follow every edge, whatever the clocks would allow. Gives 0, or the fault that stopped it."""
+    _clear(tables, graph)
+    source = np.int64(0)
+    while source < graph.counts[g.NODES]:
+        for edge in range(graph.nodes[source]["first"], graph.nodes[source]["end"]):
+            target = _follow(tables, graph, source, np.int64(edge))
+            if target < 0:
+                return target
+        source += 1
+    return 0
+
+
+@_helper
+def _collect(graph: Graph, totals: NDArray[np.float64], trial: int) -> None:
+    """Turn the hours spent in each node into rewards, so that an event costs the same for any number."""
+    for visit in range(graph.counts[g.VISITED]):
+        number = graph.visited[visit]
+        hours, graph.nodes[number]["hours"] = graph.nodes[number]["hours"], 0
+        for reward in range(graph.rewards.shape[1]):
+            totals[trial, reward] += hours * graph.rewards[number, reward]
+        totals[trial, -2] += hours * graph.nodes[number]["outage"]
+    graph.counts[g.VISITED] = 0
+
+
+@_helper
+def _draw(row: Any, clock: Any, random: np.random.Generator) -> float:
+    kind, a, b = row["kind"], row["a"], row["b"]
+    if kind == t.WEIBULL:
+        return a * math.exp(b * math.log(random.standard_exponential()))
+    if kind == t.FIXED:
+        return a
+    if kind == t.POWER_LAW:
+        age = clock["age"]
+        clock["age"] = max(age, a * ((age / a) ** (1 / b) + random.standard_exponential()) ** b)
+        return clock["age"] - age
+    while True:
+        value = a + b * random.standard_normal()
+        if kind == t.LOGNORMAL:
+            return math.exp(value)
+        if value >= 0:
+            return value
+
+
+@_helper
+def _wind(row: Any, clock: Any, change: Any, now: float, random: np.random.Generator) -> None:
+    """Start, pause, resume or drop one clock. A negative `left` means that no delay has been drawn."""
+    if row["kind"] == t.CALENDAR:
+        turn = max(0.0, np.ceil((now - row["b"]) / row["a"] - 1e-9))
+        turn += row["b"] + turn * row["a"] <= clock["fired"]
+        clock["due"] = max(now, row["b"] + turn * row["a"])
+        return
+    running = change["before"] > 0 and not change["fresh"]
+    left = -1.0 if change["fresh"] else (clock["due"] - now) * change["before"] if running else clock["left"]
+    if left < 0 and change["after"] != g.DISABLED:
+        left = _draw(row, clock, random)
+    clock["left"] = left
+    if change["after"] > 0:
+        clock["due"] = now + left / change["after"]
+    else:
+        # A clock that runs out at the instant of its pause still fires.
+        clock["due"] = now if running and left == 0 else math.inf
+
+
+@_compiled
+def run_trials(
+    tables: Tables,
+    graph: Graph,
+    clocks: NDArray[Any],
+    horizon: float,
+    random: np.random.Generator,
+    totals: NDArray[np.float64],
+    trace: NDArray[np.float64],
+) -> int:
+    """Fill a row of `totals` per trial: reward hours, outage hours, outages. Gives the events, or a fault.
+
+    A graph that fills up is emptied, but only if it was empty at first: else sums would be rounded
+    differently from thread to thread. Firings go into `trace` as (hours, transition, *marking), until it
+    is full.
+    """
+    nodes, edges, changes, counts = graph.nodes, graph.edges, graph.changes, graph.counts
+    started_empty = counts[g.NODES] == 0
+    if started_empty:
+        _clear(tables, graph)
+    events, traced = 0, 0
+    for trial in range(len(totals)):
+        for index in tables.clocks:
+            clock = clocks[index]
+            clock["left"], clock["fired"], clock["age"] = -1, -1, tables.transitions[index]["c"]
+        source, now, checked, firings, outages, was_out = np.uint32(0), 0.0, 0.0, 0, 0, False
+        while True:
+            node = nodes[source]
+            number, by_chance = node["first"], node["choices"] > 1
+            if not node["vanishing"]:
+                then, by_chance = math.inf, False
+                for other in range(np.uint32(number + node["choices"]), node["end"]):
+                    due = clocks[edges[other]["transition"]]["due"]
+                    if due < then:
+                        then, number = due, np.uint32(other)
+                if node["choices"]:
+                    due = now + random.standard_exponential() * node["mean_stay"]
+                    if due < then:
+                        then, by_chance = due, True
+                if then > now:
+                    if not node["hours"]:
+                        graph.visited[counts[g.VISITED]] = source
+                        counts[g.VISITED] += 1
+                    node["hours"] += min(then, horizon) - now
+                    outages += node["outage"] & ~was_out
+                    was_out = node["outage"]
+                if then >= horizon:
+                    break
+                now = then
+                if not by_chance:
+                    clocks[edges[number]["transition"]]["fired"] = now
+            if by_chance:
+                draw = random.random() * node["choices"]
+                column = np.uint32(draw)
+                number = np.uint32(node["first"] + column)
+                alias = edges[number]["alias"]
+                number = number if draw - column < edges[number]["keep"] else alias
+            if not edges[number]["target"]:
+                target = _follow(tables, graph, np.int64(source), np.int64(number))
+                if target == g.FULL and started_empty:
+                    _collect(graph, totals, trial)
+                    for place in range(len(graph.marking)):
+                        graph.marking[place] = graph.markings[source, place]
+                    offset = np.int64(number) - np.int64(node["first"])
+                    _clear(tables, graph)
+                    source = np.uint32(_number(tables, graph) if source else 0)
+                    number = np.uint32(nodes[source]["first"] + offset)
+                    target = _follow(tables, graph, np.int64(source), np.int64(number))
+                if target < 0:
+                    return target
+            edge = edges[number]
+            source = edge["target"]
+            events += edge["counted"]
+            for position in range(edge["first_change"], edge["end_change"]):
+                change = changes[position]
+                index = change["transition"]
+                _wind(tables.transitions[index], clocks[index], change, now, random)
+            firings += 1
+            if firings % _STALL_FIRINGS == 0:
+                if now - checked < horizon / 1000:
+                    counts[g.CULPRIT] = edge["transition"]
+                    return g.STALLED
+                checked = now
+            if len(trace):
+                trace[traced, 0], trace[traced, 1] = now, edge["transition"]
+                for place in range(len(graph.marking)):
+                    trace[traced, 2 + place] = graph.markings[source, place]
+                traced += 1
+                if traced == len(trace):
+                    return events
+        _collect(graph, totals, trial)
+        totals[trial, -1] = outages
+    return events
