@@ -90,6 +90,7 @@ def power(rng, runs):
         ("x3 in the middle third of 150", 150, (1 / 3, 2 / 3), (1, 3, 1), 1.0),
         ("the same on beta 0.7", 150, (1 / 3, 2 / 3), (1, 3, 1), 0.7),
         ("the same on beta 1.5", 150, (1 / 3, 2 / 3), (1, 3, 1), 1.5),
+        ("x3 for the middle 50 failures of 150", 150, (3 / 7, 4 / 7), (1, 3, 1), 1.0),
         ("x3 from a third of 150", 150, (1 / 3,), (1, 3), 1.0),
         ("x3 from half of 150", 150, (1 / 2,), (1, 3), 1.0),
         ("x3 from two thirds of 150", 150, (2 / 3,), (1, 3), 1.0),

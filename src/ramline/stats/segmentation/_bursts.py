@@ -8,12 +8,12 @@ import numpy as np
 from ramline.stats.segmentation._scans import MIN_CLUSTER
 from ramline.stats.segmentation._stretch import Stretch, Window
 
-MIN_RATE_RATIO = 3.0
-# As shares of the history's length. A rise that has not been seen to end becomes a regime sooner.
-LONGEST = 0.10
-LONGEST_IN_PROGRESS = 0.05
+# As shares of the history's length. Between the two, a burst must be more intense, and seen to end.
+BRIEF, LONGEST = 0.05, 0.10
+MIN_RATE_RATIO, MIN_RATE_RATIO_IF_LONG = 3.0, 4.5
 # A burst is over once what followed is 20 times as likely at the usual rate as at the burst's.
 EVIDENCE_OF_END = math.log(20)
+FEWEST_FOR_CARRIED_TREND = 20
 
 
 @dataclass(frozen=True)
@@ -38,22 +38,27 @@ def as_burst(whole: Stretch, segment: Stretch, window: Window) -> Window | None:
         return None
     span = float(max(segment.before[first], window[0])), float(segment.ages[last - 1])
     share = (span[1] - span[0]) / (whole.end - whole.start)
-    if share > LONGEST or not segment.part(segment.start, segment.end, [span]).starts.size:
+    if share > LONGEST or span[1] - span[0] >= segment.hours / 2:
         return None
     burst = describe_burst(whole, segment, span, None)
-    crowded = burst.failures - 1 >= MIN_RATE_RATIO * (burst.expected_failures or 0.0)
-    return span if crowded and (share <= LONGEST_IN_PROGRESS or not burst.in_progress) else None
+    ratio = MIN_RATE_RATIO if share <= BRIEF else MIN_RATE_RATIO_IF_LONG
+    crowded = burst.failures - 1 >= ratio * (burst.expected_failures or 0.0)
+    return span if crowded and (share <= BRIEF or not burst.in_progress) else None
 
 
 def describe_burst(whole: Stretch, segment: Stretch, span: Window, p_value: float | None) -> Burst:
     """Set the span against the rest of `segment`, which includes it."""
     start, end = span
     failures = whole.count(start, end)
-    rest = segment.part(segment.start, segment.end, [span])
-    # A trend is carried into the span only where enough failures stand behind it.
-    share = segment.share(start, end, rest.trend[0] if rest.failures >= 20 else 1.0)
-    expected = rest.failures * share / max(1 - share, 1e-15)
+    share = usual_share(segment, span)
+    expected = (segment.failures - segment.count(start, end)) * share / max(1 - share, 1e-15)
     rate, usual = (failures - 1) / (end - start), max(expected, share) / (end - start)
     evidence = (rate - usual) * (whole.end - end) - whole.count(end, whole.end) * math.log(rate / usual)
-    recent = whole.end - end <= LONGEST_IN_PROGRESS * (whole.end - whole.start)
+    recent = whole.end - end <= BRIEF * (whole.end - whole.start)
     return Burst(start, end, failures, expected, p_value, recent and evidence < EVIDENCE_OF_END)
+
+
+def usual_share(segment: Stretch, span: Window) -> float:
+    """The share of the segment's failures that the trend of the rest of it would put in the span."""
+    rest = segment.part(segment.start, segment.end, [span])
+    return segment.share(*span, rest.trend[0] if rest.failures >= FEWEST_FOR_CARRIED_TREND else 1.0)

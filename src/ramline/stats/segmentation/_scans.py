@@ -58,8 +58,8 @@ def divergence(count: ArrayLike, total: int, share: ArrayLike) -> Floats:
     return ratio + outside * np.log(np.maximum(outside, 1) / (total - expected))
 
 
-def scan_windows(stretch: Stretch) -> WindowScan:
-    """For each number of gaps, try the tightest and the widest run of that many."""
+def scan_windows(stretch: Stretch) -> tuple[WindowScan, WindowScan]:
+    """The most crowded and the quietest window: for each number of gaps, the tightest and widest run."""
     failures = stretch.failures
     opens, closes = _shares(stretch)
     gaps = _run_lengths(failures)
@@ -73,23 +73,25 @@ def scan_windows(stretch: Stretch) -> WindowScan:
     gains = np.where(departs, divergence(gaps, failures + 1, spans), 0.0)
     # Short runs have more places to occur, so they must do better.
     scores = gains + np.log(usual)
-    quiet, best = np.unravel_index(scores.argmax(), scores.shape)
-    p_value = _window_p_value(float(scores[quiet, best]), failures)
-    if quiet:
-        start, end = stretch.ages[wide[best]], stretch.before[wide[best] + gaps[best]]
-    else:
-        first, last = _sharpen(opens, closes, int(tight[best]), int(tight[best] + gaps[best]))
-        start, end = stretch.before[first], stretch.ages[last]
-    return WindowScan(float(start), float(end), float(gains[quiet, best]), p_value)
+
+    def result(side: int, row: int, start: float, end: float) -> WindowScan:
+        p_value = _window_p_value(float(scores[side, row]), failures)
+        return WindowScan(float(start), float(end), float(gains[side, row]), p_value)
+
+    crowded, quiet = scores.argmax(axis=1).tolist()
+    first, last = _sharpen(opens, closes, int(tight[crowded]), int(tight[crowded] + gaps[crowded]))
+    return (
+        result(0, crowded, stretch.before[first], stretch.ages[last]),
+        result(1, quiet, stretch.ages[wide[quiet]], stretch.before[wide[quiet] + gaps[quiet]]),
+    )
 
 
-def crowding_p_value(stretch: Stretch, start: float, end: float) -> float:
-    """The window scan's p-value, had this crowded window been its best."""
-    span = stretch.share(start, end, stretch.trend[0])
-    gaps, total = stretch.count(start, end) - 1, stretch.failures + 1
-    if gaps <= span * total:
+def crowding_p_value(count: int, failures: int, share: float) -> float:
+    """The window scan's p-value for `count` of `failures` in a window that should hold `share` of them."""
+    gaps, total = count - 1, failures + 1
+    if gaps <= share * total:
         return 1.0
-    return _window_p_value(float(divergence(gaps, total, span)) + math.log(gaps / total), stretch.failures)
+    return _window_p_value(float(divergence(gaps, total, share)) + math.log(gaps / total), failures)
 
 
 def scan_steps(stretch: Stretch) -> StepScan:

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from ramline.stats._results import Interval
-from ramline.stats.segmentation._bursts import Burst, as_burst, describe_burst
+from ramline.stats.segmentation._bursts import Burst, as_burst, describe_burst, usual_share
 from ramline.stats.segmentation._scans import (
     MIN_CLUSTER,
     StepScan,
@@ -50,7 +50,7 @@ class Search:
         self.trail: list[TrailStep] = []
         self.cut_short = False
         self._step_scans: dict[Window, StepScan] = {}
-        self._window_scans: dict[Window, WindowScan] = {}
+        self._window_scans: dict[Window, tuple[WindowScan, WindowScan]] = {}
         self._run()
 
     def interval(self, change: float, confidence: float) -> Interval:
@@ -100,22 +100,29 @@ class Search:
     def _examine(self, window: Window, segment: Stretch) -> TrailStep:
         if window not in self._window_scans:
             self._window_scans[window] = scan_windows(segment)
-        run = self._window_scans[window]
-        run_p = self._adjusted(run.p_value / WINDOW_SHARE, segment)
-        if run_p <= LEVEL and (span := as_burst(self.whole, segment, (run.start, run.end))):
-            return TrailStep(*window, "burst", span, run_p)
-        step = self._steps(window)
-        step_p = self._adjusted(step.p_value / STEP_SHARE, segment)
-        inside = tuple(age for age in (run.start, run.end) if segment.start < age < segment.end)
-        if run_p <= LEVEL and inside and (step_p > LEVEL or run.gain > step.gain):
-            return TrailStep(*window, "change", inside, run_p)
-        if step_p > LEVEL:
-            return TrailStep(*window, "nothing", (), min(run_p, step_p))
-        for side in (step.at, segment.end), (segment.start, step.at):
-            brief = side[1] - side[0] < segment.hours / 2
-            if brief and (span := as_burst(self.whole, segment, side)):
-                return TrailStep(*window, "burst", span, step_p)
-        return TrailStep(*window, "change", (step.at,), step_p)
+        (crowded, quiet), step = self._window_scans[window], self._steps(window)
+        crowded_p, quiet_p, step_p = (
+            self._adjusted(p_value, segment)
+            for p_value in (
+                crowded.p_value / WINDOW_SHARE,
+                quiet.p_value / WINDOW_SHARE,
+                step.p_value / STEP_SHARE,
+            )
+        )
+        span = as_burst(self.whole, segment, (crowded.start, crowded.end)) if crowded_p <= LEVEL else None
+        if span and (step_p > LEVEL or crowded.gain >= step.gain):
+            return TrailStep(*window, "burst", span, crowded_p)
+        findings = [(step.gain, step_p, [step.at]), (crowded.gain, crowded_p, [crowded.start, crowded.end])]
+        findings.append((quiet.gain, quiet_p, [quiet.start, quiet.end]))
+        for _, p_value, ages in sorted(findings, reverse=True):
+            cuts = tuple(age for age in ages if segment.start < age < segment.end)
+            if p_value <= LEVEL and cuts:
+                # A burst at either end pulls the trend its way, and then shows as a change beside it.
+                for side in (cuts[-1], segment.end), (segment.start, cuts[0]):
+                    if span := as_burst(self.whole, segment, side):
+                        return TrailStep(*window, "burst", span, p_value)
+                return TrailStep(*window, "change", cuts, p_value)
+        return TrailStep(*window, "nothing", (), min(crowded_p, quiet_p, step_p))
 
     def _set_aside(self, segment: Stretch, span: Window, p_value: float | None) -> None:
         joined = [b for b in self.bursts if b.start_hours <= span[1] and span[0] <= b.end_hours]
@@ -170,7 +177,8 @@ class Search:
             after = bisect_left(edges, burst.end_hours)
             window = min(edges[after - 1], span[0]), edges[after]
             segment = self.whole.part(*window, others)
-            p_value = self._adjusted(crowding_p_value(segment, *span) / WINDOW_SHARE, segment)
+            local = crowding_p_value(burst.failures, segment.failures, usual_share(segment, span))
+            p_value = max(self._adjusted(local / WINDOW_SHARE, segment), burst.p_value or 0.0)
             if p_value <= LEVEL:
                 kept.append(describe_burst(self.whole, segment, span, p_value))
             else:
