@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ramline._errors import NotEnoughData
 from ramline._models import Model
 from ramline.analysis.data import Spells, UnitData
+from ramline.analysis.segmentation import Segmentation
+from ramline.analysis.trend import Trend
 from ramline.stats._results import HypothesisTest
 from ramline.stats.lifetimes import (
     FAMILIES,
@@ -22,18 +24,14 @@ from ramline.stats.lifetimes import (
     distribution,
     fit_least_squares,
     fit_lifetime,
+    leading_fits,
     lilliefors_test,
     mann_test,
     sturges_histogram,
 )
 
-if TYPE_CHECKING:
-    from ramline.analysis.segmentation import Segmentation
-    from ramline.analysis.trend import Trend
-
 _FEWEST, _FEW = 3, 10
 _SIGNIFICANCE = 0.05
-_CLEAR_LEAD_IN_AICC = 2.0
 # An upper bound of a thousand years says only that the data sets none.
 _NO_BOUND = 1e7
 _TESTS: dict[Family, Callable[[Durations], HypothesisTest]] = {
@@ -129,7 +127,7 @@ def ttr_durations(data: UnitData) -> Durations:
     return _durations(data.ttr)
 
 
-def analyze_ttf(data: UnitData, trend: "Trend | None", segmentation: "Segmentation | None") -> Lifetime:
+def analyze_ttf(data: UnitData, trend: Trend | None, segmentation: Segmentation | None) -> Lifetime:
     """Fit the operating hours between failures: those of the current segment, if the rate has changed."""
     if data.ttf_from_table:
         since, elapsed = None, None
@@ -157,7 +155,7 @@ def analyze_ttr(data: UnitData) -> Lifetime:
     notes = []
     if durations.zeros:
         notes.append(
-            f"Repairs of zero length are left out of the fits, which so describe the others: {durations.zeros} "
+            f"Repairs of zero length are left out of the fits, which describe the others: {durations.zeros} "
             f"of {len(repairs.hours)}. The descriptive statistics include them."
         )
     return _summarise(durations, data.settings.confidence, elapsed, notes)
@@ -168,7 +166,7 @@ def _durations(spells: Spells) -> Durations:
 
 
 def _current_segment(
-    data: UnitData, trend: "Trend | None", segmentation: "Segmentation | None"
+    data: UnitData, trend: Trend | None, segmentation: Segmentation | None
 ) -> tuple[float | None, list[str]]:
     since, notes = None, []
     if segmentation and segmentation.change_points:
@@ -179,11 +177,12 @@ def _current_segment(
             notes.append(f"{opening}, so only the runs since then are fitted.")
         else:
             notes.append(f"{opening}. Too few runs have ended since, so they describe the past, not today.")
-    elif trend and trend.p_value < _SIGNIFICANCE:
+    elif trend and trend.significant:
         direction, flaw = ("rising", "too long") if trend.laplace_u > 0 else ("falling", "too short")
         notes.append(
-            f"These fits assume no trend, but the failure rate is {direction} (Laplace p = {trend.p_value:.2g}) "
-            f"with no change point to start from. They average the whole history: for today they are {flaw}."
+            f"These fits assume no trend, but the failure rate is {direction} "
+            f"(Laplace p = {trend.p_value:.2g}) with no change point to start from. They average the whole "
+            f"history, so for today their lives are {flaw}."
         )
     if segmentation and any(burst.end_hours > (since or 0.0) for burst in segmentation.bursts):
         notes.append("The short runs within bursts are included, as bursts may come again.")
@@ -201,10 +200,7 @@ def _summarise(
     description = describe(durations)
     fits = {family: fit_lifetime(durations, family, confidence) for family in FAMILIES}
     candidates = {family: _candidate(durations, fit) for family, fit in fits.items()}
-    scores = {family: fit.aicc for family, fit in fits.items() if fit.aicc is not None}
-    best = min(scores, key=scores.__getitem__)
-    close = scores[best] + _CLEAR_LEAD_IN_AICC
-    rivals = [family for family in FAMILIES if family != best and scores.get(family, scores[best]) < close]
+    best, *rivals = (fit.family for fit in leading_fits(list(fits.values())))
     fit = fits[best]
     mean = fit.mean()
     hazard_at = elapsed or mean.value
@@ -262,9 +258,9 @@ def _caveats(
 ) -> Iterator[str]:
     complete, name = durations.complete, _name(best)
     if len(complete) < _FEW:
-        yield f"Only {len(complete)} durations are complete: the choice of distribution is little more than a guess."
+        yield f"Only {len(complete)} durations are complete: the choice of distribution is a guess."
     if rivals:
-        yield f"No clear winner: {name} is hardly better than {' or '.join(map(_name, rivals))}."
+        yield f"No clear winner: {name} is not clearly better than {' or '.join(map(_name, rivals))}."
     if test is None:
         yield f"The fit of {name} is untested: too few durations, too many censored, or too many equal."
     elif test.p_value < _SIGNIFICANCE:
@@ -276,7 +272,7 @@ def _caveats(
             f"All hours divided by the complete durations give {plain_mean:,.1f} h."
         )
     if elapsed and elapsed > complete[-1]:
-        yield "The one going on has outlasted all before it, so its hazard and remaining hours are extrapolated."
+        yield "The one going on is the longest yet, so its hazard and remaining hours are extrapolated."
 
 
 def _name(family: Family) -> str:

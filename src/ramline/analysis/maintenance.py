@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 from scipy.special import chdtrc
@@ -11,6 +11,7 @@ from scipy.special import chdtrc
 from ramline._errors import NotEnoughData
 from ramline._models import Model
 from ramline.analysis.history import History
+from ramline.analysis.unit import UnitResult
 from ramline.settings import Settings, UnitSettings
 from ramline.stats.maintenance import (
     KijimaFit,
@@ -24,9 +25,6 @@ from ramline.stats.maintenance import (
     overhaul_effects,
     policy_effects,
 )
-
-if TYPE_CHECKING:
-    from ramline.analysis.unit import UnitResult
 
 _SIGNIFICANCE = 0.05
 _FAILURES_FOR_OWN_WEAR = 10
@@ -101,7 +99,7 @@ class Maintenance(Model):
     notes: list[str]
 
 
-def analyze_maintenance(units: Sequence["UnitResult"], settings: Settings) -> Maintenance:
+def analyze_maintenance(units: Sequence[UnitResult], settings: Settings) -> Maintenance:
     """Units whose failures have no order are left out."""
     ordered = sorted(units, key=lambda unit: unit.unit)
     logs = {unit.unit: _log(unit, unit.history) for unit in ordered if unit.history}
@@ -155,7 +153,7 @@ def analyze_maintenance(units: Sequence["UnitResult"], settings: Settings) -> Ma
     return Maintenance(groups=groups, units=results, notes=notes)
 
 
-def _log(unit: "UnitResult", history: History) -> MaintenanceLog:
+def _log(unit: UnitResult, history: History) -> MaintenanceLog:
     bursts = unit.segmentation.bursts if unit.segmentation else []
     windows = [(burst.start_hours, burst.end_hours) for burst in bursts]
     return MaintenanceLog(history.failures, history.overhaul_hours, history.policy_change_hours, windows)
@@ -283,6 +281,6 @@ def _interval_caveats(wear: WearFit, interval: OverhaulInterval) -> Iterator[str
     if wear.overhauls_restore is None:
         yield "No overhaul is logged: the interval assumes that one restores the failure rate of age 0."
     if interval.hours > wear.longest_cycle_hours:
-        yield f"The interval is extrapolated: the longest run without overhaul is {wear.longest_cycle_hours:,.0f} h."
+        yield f"The interval is extrapolated: no cycle has run past {wear.longest_cycle_hours:,.0f} h."
     if interval.saving_low <= 0:
         yield "The interval may save nothing against the overhauls as they were timed."

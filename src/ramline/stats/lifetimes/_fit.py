@@ -1,13 +1,13 @@
 """A fitted distribution, and bounds on whatever follows from it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import chdtri, stdtrit
 
-from ramline._errors import InputError
+from ramline._errors import InputError, NotEnoughData
 from ramline.stats._results import tail
 from ramline.stats.lifetimes._distributions import (
     Distribution,
@@ -18,6 +18,8 @@ from ramline.stats.lifetimes._distributions import (
 )
 from ramline.stats.lifetimes._durations import Durations, require
 from ramline.stats.lifetimes._likelihood import fit_extreme_value, fit_normal
+
+_CLEAR_LEAD = 4.0
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,10 @@ class LifetimeFit:
     confidence: float
     # For each independent source of error, the distributions at its two bounds.
     _extremes: tuple[tuple[Distribution, Distribution], ...] = field(repr=False)
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self.parameters) - 2 * self.log_likelihood
 
     def mean(self) -> Estimate:
         """The mean life in hours: the MTTF of runs, the MTTR of repairs."""
@@ -124,6 +130,23 @@ def fit_lifetime(durations: Durations, family: Family, confidence: float = 0.90)
     parameters = dict(zip(fitted.parameters, estimates, strict=True))
     aicc = _aicc(log_likelihood, 2, durations.size)
     return LifetimeFit(family, fitted, parameters, log_likelihood, aicc, confidence, extremes)
+
+
+def leading_fits(fits: Sequence[LifetimeFit]) -> list[LifetimeFit]:
+    """Of several fits to one sample, that of lowest AICc, then those that it does not clearly beat.
+
+    A clear lead is 4 in plain AIC. In a small sample AICc favours the exponential for its one
+    parameter, which is a reason to use it but no evidence against the others.
+
+    >>> runs = Durations([3, 14, 15, 92, 65, 350, 8, 9, 790, 32])
+    >>> [fit.family for fit in leading_fits([fit_lifetime(runs, "normal"), fit_lifetime(runs, "lognormal")])]
+    ['lognormal']
+    """
+    scored = [(fit.aicc, place) for place, fit in enumerate(fits) if fit.aicc is not None]
+    if not scored:
+        raise NotEnoughData("It takes 3 or more durations to choose among distributions.")
+    best = fits[min(scored)[1]]
+    return [best, *(fit for fit in fits if fit is not best and fit.aic < best.aic + _CLEAR_LEAD)]
 
 
 def _fit_exponential(durations: Durations, confidence: float) -> LifetimeFit:

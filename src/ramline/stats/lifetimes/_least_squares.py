@@ -29,7 +29,7 @@ def plotting_positions(durations: Durations) -> Floats:
     """
     n = durations.size
     at_risk = n - np.arange(len(durations.complete)) - durations.censored.searchsorted(durations.complete)
-    ranks = (n + 1) * (1 - np.cumprod(at_risk / (at_risk + 1)))
+    ranks: Floats = (n + 1) * (1 - np.cumprod(at_risk / (at_risk + 1)))
     return (ranks - 0.3) / (n + 0.4)
 
 

@@ -87,7 +87,10 @@ def fit_wear(logs: Sequence[MaintenanceLog]) -> WearFit:
     dispersion = sum(log.dispersion * len(log.ordinary_ages) for log in logs) / count
     shape_size, level_size = fit.shape_information / dispersion, count / dispersion
     if len(logs) > 1:
-        shape_scatter, level_scatter = np.square([_scores(fit, *unit) for unit in units]).sum(axis=0).tolist()
+        # The jackknife's variance: a unit that has most of the failures has drawn the fit to itself.
+        others = np.array([max(count - len(log.ordinary_ages), 1) for log in logs]) / count
+        pulls = np.array([_scores(fit, *unit) for unit in units]) / others[:, None]
+        shape_scatter, level_scatter = ((pulls**2).sum(axis=0) * (1 - 1 / len(logs))).tolist()
         shape_size = min(shape_size, fit.shape_information**2 / max(shape_scatter, 1e-12))
         level_size = min(level_size, count**2 / max(level_scatter, 1e-12))
     # A history that ends with a failure has one failure fewer to tell of the shape.
@@ -180,7 +183,7 @@ def _fit_together(units: list[tuple[Floats, Floats, Floats]]) -> StretchFit:
 
 
 def _scores(fit: StretchFit, starts: Floats, ends: Floats, ages: Floats) -> tuple[float, float]:
-    """One unit's pull on ln(shape) and on the level. Their scatter over units is the sandwich variance."""
+    """One unit's pull on ln(shape) and on the level."""
     logs = np.log(np.concatenate((ends, starts[starts > 0])))
     expected = np.exp(fit.shape * (logs - fit.log_scale))
     expected[len(ends) :] *= -1

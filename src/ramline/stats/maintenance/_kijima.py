@@ -111,7 +111,7 @@ class _Runs:
         self.failures = len(self.failed)
         if self.failures < _FEWEST_FAILURES:
             raise NotEnoughData(
-                f"A virtual-age model takes {_FEWEST_FAILURES} failures at different ages; found {self.failures}."
+                f"A virtual-age model takes {_FEWEST_FAILURES} distinct failures; found {self.failures}."
             )
         self.overhauled = bool(self.after_overhaul.any())
         self.continues = 1 - first
@@ -143,7 +143,7 @@ class _Runs:
 
 
 def _unit_runs(log: MaintenanceLog) -> Floats:
-    """For each run: its hours, those of the run before, and whether it failed, is first, follows an overhaul."""
+    """Each run's hours, those of the run before, and whether it failed, is first, follows an overhaul."""
     history = log.history
     failures = np.unique(history.ages)
     ages = np.concatenate((failures, log.overhauls, [history.end]))
@@ -159,7 +159,7 @@ def _unit_runs(log: MaintenanceLog) -> Floats:
 
 def _factor(dial: float) -> float:
     """The dial is finest at its ends, where over many repairs a factor of 0.001 or 0.999 still tells."""
-    return dial**3 / (dial**3 + (1 - dial) ** 3)
+    return float(dial**3 / (dial**3 + (1 - dial) ** 3))
 
 
 def _maximise(function: Callable[[float], float], grid: Sequence[float], tolerance: float) -> float:
@@ -179,7 +179,10 @@ def _reach(profile: Callable[[float], float], best: float, floor: float) -> Esti
 
     def bound(dials: list[float]) -> float:
         inside = next(place for place, dial in enumerate(dials) if margin(dial) > 0)
-        return _factor(brentq(margin, dials[inside - 1], dials[inside], xtol=1e-3) if inside else dials[0])
+        edge = brentq(margin, dials[inside - 1], dials[inside], xtol=1e-3) if inside else dials[0]
+        for share in (0.4, 0.7, 0.9):  # The bounds of shape and scale lie somewhere along this ridge.
+            profile(best + share * (edge - best))
+        return _factor(edge)
 
     dials = sorted({*_FINE, best})
     return Estimate(_factor(best), bound(dials), bound(dials[::-1]))

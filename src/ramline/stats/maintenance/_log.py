@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ramline._errors import InputError
 from ramline.stats._history import FailureHistory, Floats
+
+_NEIGHBOURS = 8
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -34,14 +36,10 @@ class MaintenanceLog:
         policy_changes: ArrayLike = (),
         bursts: Sequence[tuple[float, float]] = (),
     ) -> None:
-        windows = tuple(sorted(bursts))
-        edges = [history.start, *(edge for window in windows for edge in window), history.end]
-        if edges != sorted(edges):
-            raise InputError("Bursts are (start, end) pairs that lie inside the history and do not overlap.")
         object.__setattr__(self, "history", history)
         object.__setattr__(self, "overhauls", _inside(history, overhauls, "overhauls"))
         object.__setattr__(self, "policy_changes", _inside(history, policy_changes, "policy changes"))
-        object.__setattr__(self, "bursts", windows)
+        object.__setattr__(self, "bursts", _merged(history, bursts))
 
     @cached_property
     def ordinary_ages(self) -> Floats:
@@ -53,23 +51,41 @@ class MaintenanceLog:
     def dispersion(self) -> float:
         """How many times a count of ordinary failures varies more than a Poisson count; at least 1.
 
-        For neighbouring gamma-distributed gaps x and y, r = E[((x − y) / (x + y))²] gives the squared
-        coefficient of variation as 2r / (1 − r). Neighbours share their rate, so a trend adds nothing.
+        That is the gaps' squared coefficient of variation. It is read from neighbouring gaps, which share
+        their rate, so a slow trend adds next to nothing: for n gamma-distributed gaps it is
+        (nG − 1) / (1 − G), where G is the mean of Σ gap² / (Σ gap)².
         """
         ages = self.ordinary_ages
-        pairs = ages[2:] - ages[:-2]
-        apart = pairs > 0
-        if not apart.any():
+        n = min(_NEIGHBOURS, len(ages) - 1)
+        if n < 2:
             return 1.0
-        contrasts = 2 * (ages[1:-1] - ages[:-2])[apart] / pairs[apart] - 1
-        # Four pairs' worth of the Poisson value, 1/3, steadies the estimate in a short history.
-        unevenness = float(contrasts @ contrasts + 4 / 3) / (len(contrasts) + 4)
-        return max(1.0, 2 * unevenness / (1 - unevenness))
+        spans = ages[n:] - ages[:-n]
+        squares = np.convolve((ages[1:] - ages[:-1]) ** 2, np.ones(n), "valid")
+        shares = np.divide(squares, spans**2, out=np.ones_like(spans), where=spans > 0)
+        # Four windows' worth of the Poisson value steadies the estimate in a short history.
+        unevenness = (float(shares.sum()) + 4 * 2 / (n + 1)) / (len(shares) + 4)
+        return max(1.0, (n * unevenness - 1) / (1 - unevenness))
 
 
-def outside(bursts: tuple[tuple[float, float], ...], ages: Floats) -> np.typing.NDArray[np.bool_]:
+def outside(bursts: tuple[tuple[float, float], ...], ages: Floats) -> NDArray[np.bool_]:
     """Which ages lie in no burst."""
-    return np.searchsorted(np.ravel(bursts), ages) % 2 == 0
+    return np.equal(np.searchsorted(np.ravel(bursts), ages) % 2, 0)
+
+
+def _merged(
+    history: FailureHistory, bursts: Sequence[tuple[float, float]]
+) -> tuple[tuple[float, float], ...]:
+    """The parts of the bursts that lie inside the history, in order and apart."""
+    windows: list[tuple[float, float]] = []
+    for start, end in sorted(bursts):
+        if not start <= end:
+            raise InputError(f"The burst ({start:g}, {end:g}] must not end before it starts.")
+        start, end = max(start, history.start), min(end, history.end)
+        if windows and start <= windows[-1][1]:
+            start, end = windows[-1][0], max(end, windows.pop()[1])
+        if start < end:
+            windows.append((start, end))
+    return tuple(windows)
 
 
 def _inside(history: FailureHistory, values: ArrayLike, label: str) -> Floats:
