@@ -58,7 +58,7 @@ class ChangeSummary(Model):
 
 
 class SegmentSummary(Model):
-    """`failures` and `fitted_hours` leave out bursts. The constant model has beta 1, and its rate as lambda."""
+    """`failures` and `fitted_hours` leave out bursts. A constant model has beta 1 and lambda its rate."""
 
     start_hours: float
     end_hours: float

@@ -55,9 +55,10 @@ class Search:
 
     def interval(self, change: float, confidence: float) -> Interval:
         """The ages whose likelihood is near enough the change's, out to the next failure on each side."""
-        scan = self._steps(self._neighbours(change))
+        start, end = self._neighbours(change)
+        scan = self._steps((start, end))
         near = np.flatnonzero(scan.gains >= scan.gain + math.log(1 - math.sqrt(confidence)))
-        edges = np.concatenate([[self._neighbours(change)[0]], scan.cuts, [self._neighbours(change)[1]]])
+        edges = np.concatenate([[start], scan.cuts, [end]])
         return Interval(min(float(edges[near[0]]), change), max(float(edges[near[-1] + 2]), change))
 
     def _run(self) -> None:
@@ -151,9 +152,9 @@ class Search:
     def _relocate(self) -> None:
         for change in sorted(self.changes):
             window = self._neighbours(change)
-            if self._testable(window) and (scan := self._steps(window)).gain > 0:
-                if window[0] < scan.at < window[1]:
-                    self.changes[scan.at] = self.changes.pop(change)
+            scan = self._steps(window) if self._testable(window) else None
+            if scan and scan.gain > 0 and window[0] < scan.at < window[1]:
+                self.changes[scan.at] = self.changes.pop(change)
 
     def _support(self, change: float) -> float:
         """A change stands by beating one power law across it, or as a clear step between constant rates.

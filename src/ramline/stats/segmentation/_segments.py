@@ -45,7 +45,7 @@ class Segment:
 
 @dataclass(frozen=True)
 class CurrentRate:
-    """The unit at the end of observation. With no failure in the last segment, MTBF has a lower bound only."""
+    """The unit at the end of observation. If the last segment has no failure, there are only bounds."""
 
     model: Literal["constant", "power_law"]
     intensity_per_hour: float

@@ -84,7 +84,7 @@ class Stretch:
         return int(last - first)
 
     def exposure(self, ages: ArrayLike, betas: Floats) -> tuple[Floats, Floats]:
-        """The share of the expected failures due by each age, a row for each β; and ∫ (t/end)^(β−1) dt/end."""
+        """The share of expected failures due by each age, a row for each β; and ∫ (t/end)^(β−1) dt/end."""
         power = betas[:, None]
         starts, ends = (self.starts / self.end) ** power, (self.ends / self.end) ** power
         through = np.cumsum(ends - starts, axis=1)
