@@ -12,3 +12,16 @@ def number(value: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def percent(share: float) -> str:
+    """Never rounded to 0% or 100% unless it is exactly that."""
+    if 0 < share < 0.001:
+        return "<0.1%"
+    return ">99.9%" if 0.999 < share < 1 else f"{share:.1%}"
+
+
+def with_bounds(value: float | None, low: float, high: float | None) -> str:
+    if value is None:
+        return f"over {number(low)}"
+    return f"{number(value)} ({number(low)} {'or more' if high is None else 'to ' + number(high)})"

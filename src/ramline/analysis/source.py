@@ -6,6 +6,7 @@ from datetime import datetime
 import polars as pl
 
 from ramline._hashing import digest
+from ramline.ingest import Records
 from ramline.settings import Settings, UnitSettings
 from ramline.timeline import Window, cut_events, observation_window
 
@@ -35,18 +36,13 @@ class UnitSource:
 
 
 def split_by_unit(
-    events: pl.DataFrame,
-    ages: pl.DataFrame,
-    durations: pl.DataFrame,
-    settings: Settings,
-    now: datetime,
-    as_of: datetime | None,
+    records: Records, settings: Settings, now: datetime, as_of: datetime | None
 ) -> list[UnitSource]:
     """One source per unit, in order of name.
 
     A unit that is only named in the settings counts too, if they say when it was observed.
     """
-    tables = [table.drop("file", "row") for table in (events, ages, durations)]
+    tables = [table.drop("file", "row") for table in (records.events, records.ages, records.durations)]
     parts = [{key[0]: rows for key, rows in t.partition_by("unit", as_dict=True).items()} for t in tables]
     empty = [table.clear() for table in tables]
     logged = {str(unit) for part in parts for unit in part}

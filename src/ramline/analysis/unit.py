@@ -4,16 +4,31 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from ramline._models import Model
+from ramline.analysis.availability import Availability, analyze_availability
+from ramline.analysis.counter import HourCounter, analyze_counter
 from ramline.analysis.data import UnitData
+from ramline.analysis.faults import Faults, analyze_faults
 from ramline.analysis.history import History, analyze_history
+from ramline.analysis.lifetimes import Lifetime, analyze_ttf, analyze_ttr
 from ramline.analysis.outcome import Missing, attempt, blocks_and_notes
+from ramline.analysis.power_law import PowerLaw, analyze_power_law
+from ramline.analysis.segmentation import Segmentation, analyze_segmentation
 from ramline.analysis.totals import Totals, count_totals
+from ramline.analysis.trend import Trend, analyze_trend
 
 
 class UnitResult(Totals):
     """A block that could not be computed is None, and `notes` says why."""
 
     history: History | None = None
+    trend: Trend | None = None
+    power_law: PowerLaw | None = None
+    segmentation: Segmentation | None = None
+    ttf: Lifetime | None = None
+    ttr: Lifetime | None = None
+    faults: Faults | None = None
+    counter: HourCounter | None = None
+    availability: Availability | None = None
 
 
 @dataclass(frozen=True)
@@ -26,7 +41,17 @@ class Analysis:
     needs: tuple[str, ...] = ()
 
 
-ANALYSES = (Analysis("history", "failure history", analyze_history),)
+ANALYSES = (
+    Analysis("history", "failure history", analyze_history),
+    Analysis("trend", "trend tests", analyze_trend),
+    Analysis("power_law", "power law", analyze_power_law),
+    Analysis("segmentation", "segments", analyze_segmentation),
+    Analysis("ttf", "time to failure", analyze_ttf, needs=("trend", "segmentation")),
+    Analysis("ttr", "time to repair", analyze_ttr),
+    Analysis("faults", "faults", analyze_faults),
+    Analysis("counter", "hour counter", analyze_counter),
+    Analysis("availability", "availability", analyze_availability),
+)
 
 
 def assemble(data: UnitData, outcomes: Mapping[str, Model | Missing]) -> UnitResult:

@@ -1,0 +1,62 @@
+"""Submitting tasks under readable names, and seeing that Prefect has recorded them all."""
+
+import time
+from collections.abc import Callable
+from contextvars import ContextVar
+from typing import Any, TypeVar
+
+from prefect import Task, get_run_logger
+from prefect.client.orchestration import get_client
+from prefect.context import FlowRunContext
+from prefect.futures import PrefectFuture
+from prefect.runtime import flow_run
+from prefect.task_runners import TaskRunner
+
+T = TypeVar("T")
+
+RECORDING_SECONDS = 60
+_SETTLED = ["Completed", "Failed", "Crashed", "NotReady"]
+
+# Called with (stage, done, total). The command line draws its progress bar from it.
+on_progress: ContextVar[Callable[[str, int, int], None]] = ContextVar("on_progress", default=lambda *_: None)
+
+
+def announce(stage: str, done: int = 0, total: int = 0) -> None:
+    if not done:
+        get_run_logger().info("%s", stage)
+    on_progress.get()(stage, done, total)
+
+
+class Fanout:
+    def __init__(self) -> None:
+        context = FlowRunContext.get()
+        if context is None:
+            raise RuntimeError("Tasks are submitted from within a flow.")
+        self._threads = context.task_runner
+        self._submitted = 0
+
+    def submit(
+        self, task: Task[..., T], name: str, on: TaskRunner[Any] | None = None, /, **parameters: object
+    ) -> PrefectFuture[T]:
+        """Start a task on the flow's own threads, or on another runner."""
+        self._submitted += 1
+        # Prefect reads a run's name as a template, and a unit's name may hold braces.
+        named = task.with_options(task_run_name=name.replace("{", "{{").replace("}", "}}"))
+        future: PrefectFuture[T] = (on or self._threads).submit(named, parameters)
+        return future
+
+    def await_records(self) -> None:
+        """Task runs reach the server in the background, and are lost if either side ends first."""
+        query = {
+            "flow_runs": {"id": {"any_": [flow_run.id]}},
+            "task_runs": {"state": {"name": {"any_": _SETTLED}}},
+        }
+        deadline = time.monotonic() + RECORDING_SECONDS
+        with get_client(sync_client=True) as client:
+            while (
+                recorded := client.request("POST", "/task_runs/count", json=query).json()
+            ) < self._submitted:
+                if time.monotonic() > deadline:
+                    get_run_logger().warning("Prefect has recorded %d of %d tasks", recorded, self._submitted)
+                    return
+                time.sleep(0.1)

@@ -1,0 +1,152 @@
+"""The flow behind `ramline run`: files in, a published run out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from prefect import flow, get_run_logger
+from prefect.states import Completed, Failed, State
+from prefect.task_runners import ThreadPoolTaskRunner
+from prefect.utilities.annotations import quote
+
+from ramline._errors import InputError, explain_os_error
+from ramline._hashing import method_version
+from ramline.analysis.plants import check_plant
+from ramline.analysis.results import Results
+from ramline.analysis.source import split_by_unit
+from ramline.flows.fanout import Fanout, announce
+from ramline.flows.fleet import analyze_fleet
+from ramline.flows.ingest import take_in
+from ramline.flows.publish import publish_run
+from ramline.flows.units import analyze_units
+from ramline.ingest import find_files
+from ramline.settings import Settings, load_settings
+from ramline.store import REPORT, Manifest, ResultsFolder, reading_key
+from ramline.tasks.ingest import build_tables
+
+REFUSED = "Refused"
+PARTLY_PUBLISHED = "PartlyPublished"
+
+
+@dataclass(frozen=True)
+class Request:
+    """`named` are the files that were asked for one by one. `settings` of None keeps the last run's."""
+
+    out: Path
+    files: Sequence[Path]
+    settings: Settings | None
+    named: Sequence[Path] = ()
+    as_of: datetime | None = None
+    withdraw: Sequence[str] = ()
+    folder_url: str | None = None
+
+
+@flow(name="ramline", task_runner=ThreadPoolTaskRunner(max_workers=2), persist_result=False)  # type: ignore[arg-type]
+def run_flow(
+    inputs: list[Path],
+    out: Path,
+    config: Path | None = None,
+    as_of: datetime | None = None,
+    withdraw: list[str] | None = None,
+) -> State[Any]:
+    """Add log files to a results folder, or withdraw some, and publish a run."""
+    try:
+        settings = None if withdraw and not config else load_settings(config)
+        request = Request(out, find_files(inputs), settings, inputs, as_of, withdraw or ())
+    except InputError as error:
+        return Failed(name=REFUSED, message=str(error))
+    return run_pipeline(request)
+
+
+def run_pipeline(request: Request) -> State[Any]:
+    """The state says how the run went, since Prefect calls a flow complete even if its tasks have failed."""
+    fanout = Fanout()
+    try:
+        folder = ResultsFolder.open_or_new(request.out)
+        with folder.writing(on_wait=announce):
+            results = _run_stages(fanout, folder, request)
+    except InputError as error:
+        return Failed(name=REFUSED, message=str(error))
+    except OSError as error:
+        return Failed(name=REFUSED, message=explain_os_error(error))
+    finally:
+        fanout.await_records()
+    message = (
+        f"Published run {results.run_id}: {len(results.recomputed)} of {len(results.units)} units recomputed."
+    )
+    if results.failures:
+        return Failed(
+            name=PARTLY_PUBLISHED, message="\n".join([message, *results.failures]), data=quote(results)
+        )
+    return Completed(message=message, data=quote(results))
+
+
+def _run_stages(fanout: Fanout, folder: ResultsFolder, request: Request) -> Results:
+    now = datetime.now(UTC).replace(microsecond=0)
+    previous = folder.latest()
+    settings = request.settings or Settings.model_validate(folder.manifest().settings)
+    for plant in settings.plants:
+        check_plant(plant)
+    intake = take_in(fanout, folder, previous, request.files, request.named, request.withdraw, settings)
+    refusals = [file.reason for file in intake.refused]
+    if refusals and len(refusals) == len(request.files):
+        raise InputError("\n".join(refusals))
+    if not intake.inputs and not previous:
+        raise InputError("No log files were found. Give a file, or a folder that holds some.")
+
+    announce("Building the fleet's tables")
+    tables, records = fanout.submit(
+        build_tables,
+        "build tables",
+        folder=folder,
+        inputs=quote(intake.inputs),
+        settings=quote(settings),
+        now=now,
+    ).result()
+    units = analyze_units(fanout, folder, split_by_unit(records, settings, now, request.as_of), settings)
+    fleet = analyze_fleet(fanout, folder, list(units.results.values()), settings)
+
+    manifest = Manifest(
+        run_id=folder.next_run_id(now),
+        created=now,
+        as_of=request.as_of,
+        method=method_version(),
+        settings=settings.model_dump(mode="json", exclude_unset=True),
+        inputs=intake.inputs,
+        withdrawn=intake.withdrawn,
+        refused=intake.refused,
+        readings=[reading_key(file, settings) for file in intake.inputs],
+        tables=tables,
+        units=units.versions,
+        recomputed=units.recomputed,
+        plants=fleet.plant_versions,
+        failed_units=units.failed,
+        failures=[*refusals, *(f"{unit}: {why}" for unit, why in units.failed.items()), *fleet.failures],
+    )
+    results = Results(
+        units=units.results,
+        fleet=fleet.result,
+        findings=records.findings,
+        rejected=records.rejected,
+        settings=settings,
+        failures=manifest.failures,
+        refused_files=refusals,
+        run_id=manifest.run_id,
+        report=folder.run(manifest.run_id) / REPORT,
+        recomputed=manifest.recomputed,
+        as_of=request.as_of,
+    )
+    publish_run(fanout, folder, manifest, results, request.folder_url)
+    for failure in manifest.failures:
+        get_run_logger().error("%s", failure)
+    return results
+
+
+def results_of(state: State[Any]) -> Results:
+    """What a flow run in this process has published."""
+    if state.name == REFUSED:
+        raise InputError(state.message)
+    results: Results = state.result(raise_on_failure=state.name != PARTLY_PUBLISHED).unquote()
+    return results

@@ -1,0 +1,54 @@
+"""The analyses that look at all units together, and the result that they add up to."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from pydantic import Field
+
+from ramline._models import Model
+from ramline.analysis.attention import AttentionEntry, rank_attention
+from ramline.analysis.backtest import Backtest, backtest_fleet
+from ramline.analysis.comparison import Comparison, compare_fleet
+from ramline.analysis.forecast import FleetForecast, forecast_fleet
+from ramline.analysis.maintenance import Maintenance, analyze_maintenance
+from ramline.analysis.outcome import Missing, blocks_and_notes
+from ramline.analysis.plants import PlantStudy
+from ramline.analysis.unit import UnitResult
+from ramline.settings import Settings
+
+
+class FleetResult(Model):
+    """A block that could not be computed is None, and `notes` says why."""
+
+    notes: list[str] = Field(default_factory=list)
+    attention: list[AttentionEntry] | None = None
+    forecast: FleetForecast | None = None
+    backtest: Backtest | None = None
+    comparison: Comparison | None = None
+    maintenance: Maintenance | None = None
+    plants: list[PlantStudy] = Field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class FleetAnalysis:
+    field: str
+    title: str
+    run: Callable[[Sequence[UnitResult], Settings], object]
+
+
+FLEET_ANALYSES = (
+    FleetAnalysis("attention", "attention list", rank_attention),
+    FleetAnalysis("forecast", "forecast", forecast_fleet),
+    FleetAnalysis("backtest", "backtest", backtest_fleet),
+    FleetAnalysis("comparison", "comparison of units", compare_fleet),
+    FleetAnalysis("maintenance", "maintenance", analyze_maintenance),
+)
+
+
+def assemble_fleet(outcomes: Mapping[str, object], plants: Mapping[str, PlantStudy | Missing]) -> FleetResult:
+    """`outcomes` go by the field of each analysis, and `plants` by the name of each plant's file."""
+    blocks, notes = blocks_and_notes(outcomes, {each.field: each.title for each in FLEET_ANALYSES})
+    studies, plant_notes = blocks_and_notes(plants, {name: f"the plant in {name}" for name in plants})
+    return FleetResult.model_validate(
+        {**blocks, "plants": list(studies.values()), "notes": notes + plant_notes}
+    )

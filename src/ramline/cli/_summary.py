@@ -1,0 +1,102 @@
+"""A fleet's results on the terminal."""
+
+from ramline._words import counted, number, percent, with_bounds
+from ramline.analysis.plants import PlantStudy
+from ramline.analysis.results import Results
+from ramline.analysis.unit import UnitResult
+from ramline.analysis.verdict import course
+from ramline.cli._terminal import err, print_json, print_table, say
+from ramline.cli._unit_details import print_unit
+
+MAX_ATTENTION = 15
+
+
+def print_results(results: Results, as_json: bool, unit: str | None = None) -> None:
+    if as_json:
+        print_json(results.summary(unit))
+    elif unit is None:
+        _print_fleet(results)
+    else:
+        print_unit(results, unit)
+    for problem in dict.fromkeys([*results.refused_files, *results.failures]):
+        say(problem, err, "red")
+    if rejected := results.rejected.height:
+        first = results.rejected.row(0, named=True)
+        example = f"{first['file']}, row {first['row']}: {first['reason']}"
+        say(
+            f"{counted(rejected, 'row')} rejected, such as {example}. `ramline check` lists them.",
+            err,
+            "yellow",
+        )
+    if results.report and not as_json:
+        say(f"Report: {results.report}", style="bold")
+
+
+def _print_fleet(results: Results) -> None:
+    settings, fleet = results.settings, results.fleet
+    heading = f"{settings.title}: {counted(len(results.units), 'unit')}"
+    if results.as_of:
+        heading += f" as of {results.as_of:%Y-%m-%d %H:%M}"
+    if results.run_id:
+        heading += f", run {results.run_id} ({len(results.recomputed):,} recomputed)"
+    say(heading, style="bold")
+    ahead = f"Failures in next {number(settings.forecast_hours)} h"
+    print_table(
+        ["Unit", "Hours run", "Failures", "Course", "MTBF now, h", ahead, "Available"],
+        (_row(results, result) for result in results.units.values()),
+    )
+    say(
+        f"Brackets hold {settings.confidence * 100:g}% bounds. MTBF leaves bursts out; the forecast allows for them."
+    )
+    if doubted := results.findings["unit"].n_unique():
+        say(f"There are data-quality findings for {counted(doubted, 'unit')}.", style="yellow")
+    say("For one unit's details and notes, use --unit NAME with `show` or `analyze`.\n")
+    if fleet.attention is not None:
+        say("Needs attention" if fleet.attention else "No unit needs attention.", style="bold")
+        for entry in fleet.attention[:MAX_ATTENTION]:
+            say(f"  {entry.unit}: {entry.reason}")
+        if len(fleet.attention) > MAX_ATTENTION:
+            say(f"  ... and {len(fleet.attention) - MAX_ATTENTION:,} more.")
+    for plant in fleet.plants:
+        _print_plant(plant)
+    for note in fleet.notes:
+        say(note)
+
+
+def _row(results: Results, result: UnitResult) -> list[str]:
+    now, forecast = result.segmentation and result.segmentation.current, results.forecast(result.unit)
+    available = result.availability.availability_factor if result.availability else None
+    mtbf = with_bounds(now.mtbf_hours, now.mtbf_low, now.mtbf_high) if now else "-"
+    if not result.history and result.ttf:
+        mtbf = with_bounds(result.ttf.mean_hours.value, result.ttf.mean_hours.low, result.ttf.mean_hours.high)
+    return [
+        result.unit,
+        "-" if result.operating_hours is None else number(result.operating_hours),
+        "-" if result.running_failures is None else number(result.running_failures),
+        course(result),
+        mtbf,
+        f"{forecast.mean:.1f} ({forecast.low} to {forecast.high})" if forecast else "-",
+        "-" if available is None else percent(available),
+    ]
+
+
+def _print_plant(plant: PlantStudy) -> None:
+    rows = []
+    cases = [("As it stands", plant.base, None)]
+    for name, outlook, change in [
+        *cases,
+        *((v.name, v.outlook, v.shortfall_hours_change) for v in plant.variants),
+    ]:
+        hours = outlook.shortfall_hours
+        rows.append(
+            [
+                name,
+                percent(outlook.shortfall_chance.mean),
+                with_bounds(hours.mean, hours.low, hours.high),
+                with_bounds(change.mean, change.low, change.high) if change else "",
+            ]
+        )
+    say(f"\n{plant.name} ({number(plant.mission_hours)} h)", style="bold")
+    print_table(["Case", "Chance of a shortfall", "Hours of shortfall", "Change, h"], rows)
+    for note in plant.notes:
+        say(note)

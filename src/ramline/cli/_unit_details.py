@@ -1,0 +1,102 @@
+"""One unit's results on the terminal."""
+
+from collections.abc import Iterator
+
+from ramline._words import counted, number, percent, with_bounds
+from ramline.analysis.results import Results
+from ramline.analysis.unit import ANALYSES, UnitResult
+from ramline.analysis.verdict import course, moment
+from ramline.cli._terminal import print_table, say
+
+Lines = Iterator[tuple[str, str]]
+
+
+def print_unit(results: Results, unit: str) -> None:
+    notes = results.notes(unit)
+    result = results.units[unit]
+    say(f"{unit}: {course(result)}", style="bold")
+    lines = [*_totals(result), *_rate(result), *_lifetimes(result), *_outlook(results, unit)]
+    print_table(["Measure", f"Value ({results.settings.confidence * 100:g}% bounds)"], lines)
+    blocks = {each.title: getattr(result, each.field) for each in ANALYSES}
+    blocks |= {"forecast": results.forecast(unit), "maintenance": results.maintenance(unit)}
+    notes += [
+        f"On {title}: {note}" for title, block in blocks.items() for note in getattr(block, "notes", ())
+    ]
+    for note in notes:
+        say(f"- {note}")
+
+
+def _totals(result: UnitResult) -> Lines:
+    totals = {
+        "Hours observed": result.period_hours,
+        "Hours without shutdowns": result.hours_without_shutdowns,
+        "Operating hours": result.operating_hours,
+        "Running failures": result.running_failures,
+        "Failed starts": result.failed_starts,
+        "Failures during a stop": result.failures_during_stops,
+    }
+    yield from ((name, number(value)) for name, value in totals.items() if value is not None)
+    if indices := result.availability:
+        shares = {
+            "Inherent availability": indices.inherent,
+            "Availability factor": indices.availability_factor,
+            "Forced outage rate": indices.forced_outage_rate,
+        }
+        yield from ((name, percent(value)) for name, value in shares.items() if value is not None)
+    if result.faults and (pareto := result.faults.pareto):
+        leading = list(zip(pareto.codes, pareto.counts, strict=True))[:3]
+        yield "Commonest codes", ", ".join(f"{code} ({count})" for code, count in leading)
+
+
+def _rate(result: UnitResult) -> Lines:
+    if trend := result.trend:
+        strength = "significant" if trend.significant else "not significant"
+        yield (
+            "Laplace test",
+            f"U = {trend.laplace_u:.2f}, p = {trend.p_value:.2g}: {trend.direction}, {strength}",
+        )
+    if fit := result.power_law:
+        yield "One power law: β", with_bounds(fit.beta, fit.beta_low, fit.beta_high)
+        yield "One power law: MTBF, h", with_bounds(fit.mtbf_hours, fit.mtbf_low, fit.mtbf_high)
+        yield (
+            "One power law: fit",
+            f"p = {fit.cvm_p_value:.2g}: {'rejected' if fit.rejected else 'not rejected'}",
+        )
+    if parts := result.segmentation:
+        for burst in parts.bursts:
+            within = (
+                f"{counted(burst.failures, 'failure')} in {number(burst.end_hours - burst.start_hours)} h"
+            )
+            yield "Burst", f"{within}, from {moment(burst.start_date, burst.start_hours)}"
+        for change in parts.changes:
+            ratio = f", to {number(change.rate_ratio)} times the earlier" if change.rate_ratio else ""
+            way = "rose" if change.rising else "fell"
+            yield "Change", f"the rate {way} about {moment(change.date, change.hours)}{ratio}"
+        yield (
+            "MTBF now, h",
+            with_bounds(parts.current.mtbf_hours, parts.current.mtbf_low, parts.current.mtbf_high),
+        )
+
+
+def _lifetimes(result: UnitResult) -> Lines:
+    for name, lifetime in (("failure", result.ttf), ("repair", result.ttr)):
+        if lifetime:
+            mean = lifetime.mean_hours
+            yield (
+                f"Mean time to {name}, h",
+                f"{with_bounds(mean.value, mean.low, mean.high)}, {lifetime.best}",
+            )
+
+
+def _outlook(results: Results, unit: str) -> Lines:
+    if forecast := results.forecast(unit):
+        yield (
+            f"Failures in next {number(forecast.hours)} h",
+            with_bounds(forecast.mean, forecast.low, forecast.high),
+        )
+        yield "Chance of none", percent(forecast.chance_of_none)
+    if maintenance := results.maintenance(unit):
+        if maintenance.repairs:
+            yield "Repairs", maintenance.repairs.meaning
+        if maintenance.overhaul:
+            yield "Overhauls", maintenance.overhaul.meaning

@@ -1,0 +1,69 @@
+"""Writing a run's own files, and opening a published run."""
+
+from pathlib import Path
+
+import polars as pl
+
+from ramline._errors import InputError
+from ramline.analysis.fleet import FleetResult
+from ramline.analysis.results import Results
+from ramline.analysis.unit import failed_unit
+from ramline.ingest import Records
+from ramline.schemas.results import UnitSummaries
+from ramline.settings import Settings
+from ramline.store._folder import ResultsFolder
+from ramline.store._manifest import Manifest
+from ramline.store._sealed import damage
+from ramline.store._versions import load_unit
+
+REPORT = Path("report", "index.html")
+
+
+def store_tables(folder: ResultsFolder, key: str, records: Records) -> None:
+    if damage(folder.tables(key)):
+        with folder.sealing(folder.tables(key)) as draft:
+            for name in ("events", "ages", "durations"):
+                getattr(records, name).write_parquet(draft / f"{name}.parquet")
+
+
+def write_run(draft: Path, manifest: Manifest, results: Results) -> None:
+    (draft / "manifest.json").write_text(manifest.model_dump_json(indent=1), encoding="utf-8")
+    (draft / "fleet.json").write_text(results.fleet.model_dump_json(), encoding="utf-8")
+    UnitSummaries.validate(results.table()).write_parquet(draft / "units.parquet")
+    results.findings.write_parquet(draft / "findings.parquet")
+    results.rejected.write_parquet(draft / "rejected.parquet")
+
+
+def load_run(folder: ResultsFolder, manifest: Manifest, only: str | None = None) -> Results:
+    """A published run, with all its units or only one. Files that fail their hashes are refused."""
+    names = sorted(manifest.units.keys() | manifest.failed_units.keys())
+    if only is not None:
+        if only not in names:
+            some = ", ".join(names[:10]) + (", ..." if len(names) > 10 else "")
+            raise InputError(f"Run {manifest.run_id} has no unit '{only}'. Its units are: {some}")
+        names = [only]
+    run = folder.run(manifest.run_id)
+    versions = {name: manifest.units[name] for name in names if name in manifest.units}
+    for sealed in (run, *(folder.unit(*each) for each in versions.items())):
+        if faults := damage(sealed):
+            raise InputError(
+                f"{faults[0]}. `ramline verify` lists all damage, and a new run rebuilds results."
+            )
+    return Results(
+        units={
+            name: load_unit(folder, name, versions[name])
+            if name in versions
+            else failed_unit(name, manifest.failed_units[name])
+            for name in names
+        },
+        fleet=FleetResult.model_validate_json((run / "fleet.json").read_bytes()),
+        findings=pl.read_parquet(run / "findings.parquet", glob=False),
+        rejected=pl.read_parquet(run / "rejected.parquet", glob=False),
+        settings=Settings.model_validate(manifest.settings),
+        failures=manifest.failures,
+        refused_files=[file.reason for file in manifest.refused],
+        run_id=manifest.run_id,
+        report=run / REPORT,
+        recomputed=manifest.recomputed,
+        as_of=manifest.as_of,
+    )

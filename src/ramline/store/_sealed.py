@@ -1,0 +1,75 @@
+"""Folders that appear whole or not at all, never change, and carry the hashes of their files."""
+
+import hashlib
+import json
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from uuid import uuid4
+
+CHECKSUMS = "checksums.json"
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@contextmanager
+def sealing(target: Path, scratch: Path, durable: bool = False) -> Iterator[Path]:
+    """Give an empty folder to fill, then seal it and rename it to `target`.
+
+    `durable` flushes it to disk first, for what no later run could rebuild after a power cut.
+    """
+    draft = scratch / uuid4().hex
+    draft.mkdir()
+    try:
+        yield draft
+        files = sorted(path for path in draft.rglob("*") if path.is_file())
+        sums = {path.relative_to(draft).as_posix(): sha256_of(path) for path in files}
+        (draft / CHECKSUMS).write_text(json.dumps(sums, indent=0), encoding="utf-8")
+        if durable:
+            for path in [*files, draft / CHECKSUMS]:
+                flush(path)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        if target.exists():
+            discard(target, scratch)
+        draft.rename(target)
+    except BaseException:
+        shutil.rmtree(draft, ignore_errors=True)
+        raise
+
+
+def damage(folder: Path) -> list[str]:
+    """What is wrong with a sealed folder: nothing, if it is as it was written."""
+    try:
+        sums = dict(json.loads((folder / CHECKSUMS).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return [f"{folder}: is missing" if not folder.exists() else f"{folder / CHECKSUMS}: cannot be read"]
+    faults = []
+    for name, expected in sums.items():
+        try:
+            if sha256_of(folder / name) != expected:
+                faults.append(f"{folder / name}: has changed since it was written")
+        except OSError as error:
+            faults.append(f"{folder / name}: cannot be read ({error.strerror})")
+    return faults
+
+
+def discard(folder: Path, scratch: Path) -> None:
+    """Remove a folder in one step, so that a kill leaves no half of it in place."""
+    shutil.rmtree(folder.rename(scratch / uuid4().hex))
+
+
+def write_atomically(target: Path, content: bytes, scratch: Path) -> None:
+    draft = scratch / uuid4().hex
+    draft.write_bytes(content)
+    flush(draft)
+    draft.replace(target)
+
+
+def flush(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())

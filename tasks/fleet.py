@@ -1,0 +1,34 @@
+"""The work on the fleet as a whole."""
+
+from collections.abc import Sequence
+
+from ramline.analysis.fleet import FleetAnalysis
+from ramline.analysis.outcome import Missing, attempt
+from ramline.analysis.plants import PlantStudy, plant_version, study_plant
+from ramline.analysis.unit import UnitResult
+from ramline.settings import PlantSettings, Settings
+from ramline.store import RESULT, ResultsFolder, damage
+from ramline.tasks._task import task
+
+
+@task
+def run_fleet_analysis(analysis: FleetAnalysis, units: Sequence[UnitResult], settings: Settings) -> object:
+    return attempt(analysis.run, units, settings)
+
+
+@task
+def simulate_plant(
+    folder: ResultsFolder, plant: PlantSettings, units: Sequence[UnitResult], settings: Settings
+) -> tuple[str | None, PlantStudy | Missing]:
+    """The plant's study and its version. It is simulated only if that version is not yet stored."""
+    version = attempt(plant_version, plant, units, settings)
+    if isinstance(version, Missing):
+        return None, version
+    stored = folder.plant(version)
+    if damage(stored):
+        study = attempt(study_plant, plant, units, settings)
+        if isinstance(study, Missing):
+            return None, study
+        with folder.sealing(stored) as draft:
+            (draft / RESULT).write_text(study.model_dump_json(), encoding="utf-8")
+    return version, PlantStudy.model_validate_json((stored / RESULT).read_bytes())

@@ -1,0 +1,37 @@
+"""From files to the fleet's tables."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+
+from ramline._hashing import digest
+from ramline.ingest import Records, combine
+from ramline.settings import Settings
+from ramline.store import (
+    InputFile,
+    RefusedFile,
+    ResultsFolder,
+    admit,
+    load_reading,
+    reading_key,
+    store_tables,
+)
+from ramline.tasks._task import task
+
+
+@task
+def read_files(
+    folder: ResultsFolder, paths: Sequence[Path], settings: Settings
+) -> list[InputFile | RefusedFile]:
+    return [admit(folder, path, settings) for path in paths]
+
+
+@task
+def build_tables(
+    folder: ResultsFolder, inputs: Sequence[InputFile], settings: Settings, now: datetime
+) -> tuple[str, Records]:
+    """The records of all files in use, and the key that they are stored under."""
+    records = combine([load_reading(folder, file, settings) for file in inputs], settings, now)
+    key = digest(*(reading_key(file, settings) for file in inputs))
+    store_tables(folder, key, records)
+    return key, records
