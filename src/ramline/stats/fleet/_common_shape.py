@@ -28,14 +28,14 @@ def common_shape_test(histories: Mapping[str, FailureHistory]) -> CommonShapeTes
     The likelihood is conditional on each unit's count, and on its last failure if observation ended
     there. Units with fewer than 3 other failures are left out. For windows from age 0 the statistic is
     2 (Σ nᵢ ln βᵢ − N ln β). It is referred to the scaled χ² with its exact mean and variance, which
-    stays right for a thousand units with few failures each.
+    stays right for a thousand units with few failures each. Late entry adds a Bartlett correction.
 
     >>> early, late = FailureHistory([1, 2, 4, 9], end=100), FailureHistory([80, 90, 95, 99], end=100)
     >>> common_shape_test({"A": early, "B": late}).p_value < 0.001
     True
     """
     fleet = Panel.of(histories)
-    counts = fleet.per_unit(1.0 * (fleet.age < fleet.end[fleet.owner]))
+    counts = fleet.per_unit(np.where(fleet.age < fleet.end[fleet.owner], 1.0, 0.0))
     tested = counts >= FEWEST_FAILURES
     if tested.sum() < 2:
         raise NotEnoughData(f"Comparing shapes takes two units with {FEWEST_FAILURES} failures each.")
@@ -56,11 +56,22 @@ def common_shape_test(histories: Mapping[str, FailureHistory]) -> CommonShapeTes
     common = _peak(lambda beta: likelihood(beta).sum(keepdims=True), 1)
     statistic = max(2 * float(likelihood(own).sum() - likelihood(common).sum()), 0)
     sizes, signs = np.r_[counts, counts.sum()], np.r_[np.ones(counts.size), -1]
-    mean = 2 * signs @ (sizes * (np.log(sizes) - digamma(sizes)))
-    variance = 4 * signs @ (sizes**2 * polygamma(1, sizes) - sizes)
+    late_entry = (_bartlett_excess(common * width[delayed]) / counts[delayed]).sum()
+    mean = 2 * signs @ (sizes * (np.log(sizes) - digamma(sizes))) + late_entry
+    variance = 4 * signs @ (sizes**2 * polygamma(1, sizes) - sizes) + 4 * late_entry
     p_value = float(chdtrc(2 * mean**2 / variance, 2 * statistic * mean / variance))
     beta = float(common[0]) if common[0] > 0 else None
     return CommonShapeTest("Common shape", statistic, p_value, beta, counts.size)
+
+
+def _bartlett_excess(turn: Floats) -> Floats:
+    """n times what cutting an exponential off at `turn` means adds to its likelihood ratio's mean."""
+    x = np.clip(np.abs(turn), 0.3, 50)
+    q = np.exp(-x)
+    y = x / (1 - q)
+    second, third, fourth = 1 - q * y**2, 2 - q * (1 + q) * y**3, 6 - q * (1 + 4 * q + q**2) * y**4
+    excess: Floats = (5 * third**2 / second**3 - 3 * fourth / second**2) / 12 - 1 / 6
+    return excess
 
 
 def _peak(concave: Callable[[Floats], Floats], size: int) -> Floats:
@@ -70,4 +81,5 @@ def _peak(concave: Callable[[Floats], Floats], size: int) -> Floats:
         left, right = (2 * low + high) / 3, (low + 2 * high) / 3
         rising = concave(np.sinh(left)) < concave(np.sinh(right))
         low, high = np.where(rising, left, low), np.where(rising, high, right)
-    return np.sinh((low + high) / 2)
+    peak: Floats = np.sinh((low + high) / 2)
+    return peak

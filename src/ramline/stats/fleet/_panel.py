@@ -55,7 +55,8 @@ class Panel:
         """The sum over each group's units, whose values run along the first axis."""
         groups, width = self.group.max() + 1, values[0].size
         cells = self.group[:, None] * width + np.arange(width)
-        return np.bincount(cells.ravel(), values.ravel(), groups * width).reshape(groups, *values.shape[1:])
+        sums = np.bincount(cells.ravel(), values.ravel(), groups * width).astype(np.float64)
+        return sums.reshape(groups, *values.shape[1:])
 
     def pooled(self, values: Floats) -> Floats:
         """For each unit, the sum over its group."""

@@ -12,6 +12,7 @@ from ramline.stats.fleet._panel import Panel
 _FEWEST_FAILURES = 3
 # Candidates for the standard deviation of ln rate among like units.
 _SPREADS = np.geomspace(0.02, 3, 60)
+_USUAL_SPREAD = 0.12
 _OUTLIER_CHANCE = 0.03
 
 
@@ -50,7 +51,7 @@ def stand_among_peers(fleet: Panel) -> PeerStanding:
     count = np.maximum(ageing.episodes, 0.3)
     expected = ageing.exposure * fleet.pooled(count) / fleet.pooled(ageing.exposure)
     excess = np.log(count / expected)
-    # With this variance, excess / sd is the signed root of the Poisson deviance: nearly normal for few counts.
+    # With this variance, excess / sd is the root of the Poisson deviance: nearly normal even for few.
     deviance = 2 * (xlogy(count, count / expected) - count + expected)
     chance = np.where(np.abs(excess) > 1e-3, excess**2 / np.maximum(deviance, 1e-300), 1 / count)
     variance = (ageing.dispersion * chance)[:, None] + _SPREADS**2
@@ -75,14 +76,14 @@ def stand_among_peers(fleet: Panel) -> PeerStanding:
     precision = np.maximum(others(weight), 1e-6)
     gap = excess - others(weight * excess) / precision
     likelihood = others(np.log(np.add(*densities(centre)))) - np.log(precision) / 2
-    posterior = softmax(likelihood - np.log(_SPREADS / 0.25) ** 2 / 2, axis=1)
+    posterior = softmax(likelihood - (np.log(_SPREADS / _USUAL_SPREAD) / 0.6) ** 2 / 2, axis=1)
     p_value = (posterior * ndtr(-gap / np.sqrt(variance + 1 / precision))).sum(axis=1)
     testable = (fleet.failures >= _FEWEST_FAILURES) & (fleet.group_size > 1)
     return PeerStanding(np.exp((posterior * gap).sum(axis=1)), np.where(testable, p_value, 1.0))
 
 
 def q_values(p_values: Floats) -> Floats:
-    """Benjamini and Hochberg's adjustment: the lowest false discovery rate at which each test is a finding."""
+    """Benjamini and Hochberg's adjustment: the lowest false discovery rate that admits each test."""
     order = np.argsort(p_values)
     scaled = p_values[order] * p_values.size / np.arange(1, p_values.size + 1)
     adjusted = np.empty(p_values.size)

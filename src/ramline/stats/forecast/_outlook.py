@@ -46,7 +46,9 @@ def look_ahead(fleet: Panel, hours: Floats) -> Outlook:
     """Each unit's outlook over its own number of coming `hours`."""
     ageing = fit_ageing(fleet)
     episodes, past, dispersion = ageing.episodes, ageing.exposure, ageing.dispersion
-    level, own_variance, level_sd = _levels(fleet, episodes / dispersion, past / dispersion)
+    # Jeffreys' half failure lets a group with none have a rate. It fades as real ones come.
+    half = 0.5 * past / fleet.pooled(past) / (1 + fleet.pooled(episodes))
+    level, own_variance, level_sd = _levels(fleet, (episodes + half) / dispersion, past / dispersion)
 
     start, end, ahead = fleet.start / fleet.oldest, fleet.end / fleet.oldest, hours / fleet.oldest
     future = _clock_ahead(end, ahead, ageing.beta)
@@ -85,8 +87,6 @@ def _levels(fleet: Panel, count: Floats, exposure: Floats) -> tuple[Floats, Floa
     The prior mean may depend on the hours run, since units that run little tend to fail more per hour.
     """
     usage = np.log(fleet.hours * fleet.group_size / fleet.pooled(fleet.hours) + 0.1)
-    # Jeffreys' half failure lets a group with none have a rate.
-    count = count + 0.5 * exposure / fleet.pooled(exposure) / (1 + fleet.pooled(count))
     prior = fleet.pooled(count) / fleet.pooled(exposure)
     spread, slope = np.full(count.size, _USUAL_SPREAD), np.zeros(count.size)
     for step in range(6):
