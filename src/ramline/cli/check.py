@@ -33,7 +33,9 @@ def check(*inputs: Path, config: Config = None) -> int:
     settings = load_settings(config)
     files = find_files(inputs)
     if not files:
-        raise InputError("No log file was found. Name a CSV, xlsx, parquet or JSON Lines file, or a folder of them.")
+        raise InputError(
+            "No log file was found. Name a CSV, xlsx, parquet or JSON Lines file, or a folder of them."
+        )
     readings = []
     for path in files:
         try:
@@ -72,7 +74,9 @@ def _starter(name: str, reading: "Reading") -> list[str]:
 
     lines = ["[[sources]]", f"files = {quoted(glob.escape(name))}", "[sources.columns]"]
     roles = reading.columns.unique(maintain_order=True).group_by("role", maintain_order=True).agg("header")
-    lines += [f"{role} = {quoted(headers if len(headers) > 1 else headers[0])}" for role, headers in roles.rows()]
+    lines += [
+        f"{role} = {quoted(headers if len(headers) > 1 else headers[0])}" for role, headers in roles.rows()
+    ]
     if reading.unknown_kinds.height:
         by_code = "kind" not in roles["role"]
         lines.append("[sources.codes]" if by_code else "[sources.kinds]")
@@ -88,9 +92,17 @@ def _summarise(records: "Records") -> None:
             say(f"{unit}: {message}", err)
         if (more := found.height - _SHOWN_UNITS) > 0:
             say(f"... and {more:,} more units with {topic.replace('_', ' ')}.", err)
-    for label, table in (("Events", records.events), ("Ages", records.ages), ("Durations", records.durations)):
+    for label, table in (
+        ("Events", records.events),
+        ("Ages", records.ages),
+        ("Durations", records.durations),
+    ):
         if table.height:
-            say(f"{label}: {table.height:,}{_counts(table)}. Units: {table['unit'].n_unique():,}.", err, "bold")
+            say(
+                f"{label}: {table.height:,}{_counts(table)}. Units: {table['unit'].n_unique():,}.",
+                err,
+                "bold",
+            )
     say(f"Rejected rows: {records.rejected.height:,}.", err, "bold")
 
 
@@ -103,7 +115,6 @@ def _counts(table: "pl.DataFrame") -> str:
 def _print_csv(records: "Records") -> None:
     """One table: the events, with the columns of ages and durations added if there are any."""
     import polars as pl
-
 
     tables = [table for table in (records.events, records.ages, records.durations) if table.height]
     table = pl.concat(tables or [records.events], how="diagonal")

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
+import numpy as np
 import polars as pl
 
 from ramline.ingest._findings import check_events, check_names, finding
@@ -27,14 +28,12 @@ class Records:
 def combine(readings: Sequence[Reading], settings: ReadingSettings, now: datetime) -> Records:
     """Join readings, oldest first. Repeats are dropped, and later files close or correct earlier ones."""
 
+    readings = _without_copies(readings)
+
     def gather(table: str) -> pl.DataFrame:
-        frames = [getattr(reading, table) for reading in readings]
-        sources = pl.Series(range(len(frames)), dtype=pl.Int32).repeat_by(
-            pl.Series([frame.height for frame in frames], dtype=pl.UInt32)
-        )
-        return pl.concat([stack(table, []), *frames], rechunk=True).with_columns(
-            source=sources.explode().drop_nulls()
-        )
+        frames = [stack(table, []), *(getattr(reading, table) for reading in readings)]
+        sources = np.repeat(np.arange(len(frames), dtype=np.int32), [frame.height for frame in frames])
+        return pl.concat(frames, rechunk=True).with_columns(source=sources)
 
     findings = [gather("findings").unique(["unit", "check"], keep="first", maintain_order=True)]
     from_states = states_to_events(gather("states"), findings)
@@ -46,7 +45,9 @@ def combine(readings: Sequence[Reading], settings: ReadingSettings, now: datetim
     units = pl.concat(table["unit"].unique() for table in (events, ages, durations)).unique()
     message = pl.format("Rows were rejected, so the results may miss events. For one, {}.", "reason")
     findings.append(finding(rejected.filter(pl.col("unit").is_in(units.implode())), "rejected_rows", message))
-    findings += check_events(events, now.astimezone(UTC) if now.tzinfo else now.replace(tzinfo=UTC))
+    now = now.astimezone(UTC) if now.tzinfo else now.replace(tzinfo=UTC)
+    # Times taken as written may be up to 14 hours ahead of UTC.
+    findings += check_events(events, now + timedelta(hours=0 if settings.timezone else 14))
     findings.append(check_names(units.to_list()))
     return Records(
         Events.validate(stack("events", [events])),
@@ -55,6 +56,20 @@ def combine(readings: Sequence[Reading], settings: ReadingSettings, now: datetim
         RejectedRows.validate(stack("rejected", [rejected])),
         Findings.validate(stack("findings", findings).sort("unit", "check", "message")),
     )
+
+
+def _without_copies(readings: Sequence[Reading]) -> list[Reading]:
+    """A file sent again, under any name, must not undo the corrections that came in between."""
+    if len(readings) < 2:
+        return list(readings)
+    firsts: dict[tuple[int, ...], Reading] = {}
+    for reading in readings:
+        tables = reading.events, reading.states, reading.ages, reading.durations, reading.rejected
+        key = tuple(
+            int(table.drop("file", "row").hash_rows().sum()) if table.height else 0 for table in tables
+        )
+        firsts.setdefault(key, reading)
+    return list(firsts.values())
 
 
 def _once(rows: pl.DataFrame, content: list[str]) -> pl.DataFrame:

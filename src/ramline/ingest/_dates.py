@@ -176,5 +176,6 @@ def clock_texts(texts: pl.Series) -> pl.Series:
     # A workbook holds 24:00 as its day 1.
     midnight = pl.when(pl.first() == "1900-01-01 00:00:00").then(pl.lit("24:00"))
     distinct = texts.drop_nulls().unique()
-    spelt = distinct.to_frame().select(pl.coalesce(midnight, from_share, compact)).to_series()
+    whole_hours = pl.when(text.str.contains(r"^([01]?\d|2[0-4])$").all()).then(text + ":00")
+    spelt = distinct.to_frame().select(pl.coalesce(midnight, whole_hours, from_share, compact)).to_series()
     return texts.replace_strict(distinct, spelt, default=None, return_dtype=pl.String)

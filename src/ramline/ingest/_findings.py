@@ -1,5 +1,6 @@
 """Doubts about a unit's data, to be shown with its results."""
 
+import re
 from datetime import datetime, timedelta
 
 import polars as pl
@@ -20,11 +21,11 @@ def finding(rows: pl.DataFrame, check: str, message: str | pl.Expr, counted: boo
     return stack("findings", [firsts.with_columns(check=pl.lit(check), message=text).sort("unit")])
 
 
-def check_events(events: pl.DataFrame, now: datetime) -> list[pl.DataFrame]:
-    """Findings on events that are sorted by unit and start."""
+def check_events(events: pl.DataFrame, latest: datetime) -> list[pl.DataFrame]:
+    """Findings on events that are sorted by unit and start, none of which should be after `latest`."""
     start, end, kind = pl.col("start"), pl.col("end"), pl.col("kind")
     events = events.select("unit", "start", "end", "kind", "file", "row", key=pl.col("unit").rle_id())
-    standby = events.filter(kind.is_in(["standby", "running"]))["key"].unique()
+    standby = events.filter(kind == "standby")["key"].unique()
     firsts = events.filter(pl.col("key").is_first_distinct())
     long = events.filter((end - start > _STUCK) | end.is_null())
     later = events.filter(
@@ -36,8 +37,7 @@ def check_events(events: pl.DataFrame, now: datetime) -> list[pl.DataFrame]:
         inside, left_on="after", right_on="next", by="key", strategy="forward", check_sortedness=False
     )
     stops = kind.is_in(["failure", "start_failure", "maintenance", "standby"])
-    # A log with no zone may be up to 14 hours ahead of UTC.
-    future = pl.max_horizontal(start, end) > now + timedelta(days=1)
+    future = pl.max_horizontal(start, end) > latest
     return [
         finding(
             firsts.filter(~pl.col("key").is_in(standby.implode())),
@@ -91,7 +91,7 @@ def check_names(units: list[str]) -> pl.DataFrame:
     """Names that differ only in case, spaces, punctuation or leading zeros may be one machine."""
     alike: dict[str, list[str]] = {}
     for unit in sorted(units):
-        alike.setdefault(squash(unit).lstrip("0"), []).append(unit)
+        alike.setdefault(re.sub(r"(?<!\d)0+", "", squash(unit.removesuffix(".0"))), []).append(unit)
     rows = [
         (
             unit,

@@ -33,7 +33,7 @@ def read_sheets(raw: bytes, file: str, options: ReadingOptions, notes: Notes) ->
         raise InputError(
             f"{file}: is a web page or XML. Open it in a spreadsheet and save it as xlsx or CSV."
         )
-    if re.match(rb'\s*(```\w*\s*)?(\[\s*)?\{\s*"', text):
+    if re.match(rb'\s*+((```|#|//).*+\s*+)*+(\[\s*)?\{\s*"', text):
         return [_json(text.decode(), file, title)]
     return [read_delimited(text, file, title, options, notes)]
 
@@ -144,9 +144,7 @@ def _workbook(raw: bytes, file: str, options: ReadingOptions, notes: Notes) -> l
                 notes.decide(f"The sheet {name!r} is hidden, and was left out.")
             elif loaded.height and loaded.width:
                 grids[name] = loaded.to_polars()
-    except InputError:
-        raise
-    except (KeyboardInterrupt, SystemExit):
+    except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # A panic in the workbook library derives from nothing narrower.
         raise InputError(

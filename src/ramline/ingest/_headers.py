@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 from ramline.ingest._sheet import MAX_COLUMNS, plain, squash
 from ramline.settings._reading import ReadingOptions
@@ -24,7 +25,7 @@ _EVENT = _any(
     "curtailment unavailability derate record evento parada falha ocorrencia indisponibilidade desligamento alarme"
 )
 _WHEN = _any(
-    "date time datetime timestamp dt ts dttm tm at on and data hora horario dia dat din hr e utc gmt local actual act"
+    "date time datetime timestamp dt ts dttm tm at on and data hora horario dia dat din hr hour e utc gmt local actual act"
 )
 _AROUND = f"(?:{_WHEN}|{_EVENT}|{_OF})*"
 _SPAN = f"(?:in|em)?{_any('h hr hrs hour hours hora horas min mins minute minutes minutos s sec secs seconds segundos d days dias')}?"
@@ -48,6 +49,7 @@ _PATTERNS = {
         "end",
         f"{_AROUND}{_any('end ended ends finish finished to until fim final termino ate')}{_AROUND}",
         f"{_AROUND}{_any('restored restoration restart restarted returned return returntoservice cleared retorno')}{_AROUND}",
+        f"{_WHEN}+(?:in|up|back)|up|(?:back|repaired|fixed|resolved){_WHEN}*|repairdate",
     ],
     "time": [
         "time|date|data|hora|horario",
@@ -55,7 +57,7 @@ _PATTERNS = {
     ],
     "duration": [
         f"(?:{_EVENT}|total)?{_any('duration dur duracao')}(?:{_OF}?{_EVENT})?{_SPAN}",
-        f"{_any('downtime ttr timetorepair repairtime outagetime elapsed tempoparado tempodeparada tempodereparo')}{_SPAN}"
+        f"{_any('downtime ttr timetorepair repairtime  elapsed tempoparado tempodeparada tempodereparo')}{_SPAN}"
         f"|{_EVENT}(?:hours|hrs|minutes|days)|(?:hours|minutes|days)(?:down|out)|horasparadas?",
     ],
     "kind": [
@@ -126,6 +128,9 @@ def roles_of(header: str) -> dict[str, int]:
         ]
         for role, patterns in _COMPILED.items()
     }
+    # 'Time to failure' is no end, and 'downtime' is no start.
+    if ranks["ttf"] or ranks["duration"]:
+        ranks["start"] = ranks["end"] = ranks["time"] = []
     return {role: found[0] for role, found in ranks.items() if found}
 
 
@@ -160,4 +165,8 @@ def find_header(rows: Sequence[Sequence[str]], options: ReadingOptions) -> tuple
         )
 
     scores = [score(row) for row in rows]
+    for index, (row, below) in enumerate(pairwise(rows)):
+        # A full header with data under it begins a table, even if a larger table follows.
+        if scores[index][0] > 3 + len(named) and scores[index + 1][0] < 3 and len(row) == len(below):
+            return index, scores[index]
     return scores.index(max(scores)), max(scores)

@@ -52,7 +52,9 @@ def absorb_units_row(sheet: Sheet, notes: Notes) -> Sheet:
     if sheet.cells.is_empty():
         return sheet
     units = [plain(str(cell or "")).strip("()[] ") for cell in sheet.cells.row(0)[: len(sheet.header)]]
-    if any(re.search(r"\d", unit) for unit in units) or not any(map(hours_in, units)):
+    filled = [cell for cell in map(str, filter(None, sheet.cells.row(0))) if cell.strip()]
+    marks_only = bool(filled) and all(re.fullmatch(r"[(\[].*[)\]]|[-%]+|MW", cell.strip()) for cell in filled)
+    if any(re.search(r"\d", unit) for unit in units) or not (marks_only or any(map(hours_in, units))):
         return sheet
     notes.decide(f"Row {sheet.rows[0]} gives the columns' units.")
     header = tuple(
@@ -69,8 +71,11 @@ def find_layout(sheet: Sheet, options: ReadingOptions, notes: Notes) -> Layout:
     table = _table_kind(sheet, candidates, named)
     if table == "events":
         _complete_event_columns(sheet, candidates, named)
+        if "end" in candidates and "duration" in candidates:
+            # Beside an end a duration is only a cross-check, so any one will do.
+            candidates["duration"] = candidates["duration"][:1]
     columns = {
-        role: named.get(role) or _choose(sheet, role, candidates[role], options)
+        role: named.get(role) or _choose(sheet, role, candidates[role], options, notes)
         for role in _ROLES[table]
         if role in candidates
     }
@@ -129,9 +134,6 @@ def _candidates(sheet: Sheet, taken: set[int]) -> dict[str, list[int]]:
         for role, rank in roles.items():
             if role != "time" or roles.keys() == {"time"}:
                 ranks.setdefault(role, {})[position] = rank
-    # "Down time" and "downtime" squash alike, and the second is far commoner.
-    for position in ranks.get("duration", ()):
-        ranks.get("start", {}).pop(position, None)
     best = {
         role: [p for p, rank in found.items() if rank == min(found.values())] for role, found in ranks.items()
     }
@@ -140,7 +142,22 @@ def _candidates(sheet: Sheet, taken: set[int]) -> dict[str, list[int]]:
         if len(best.get(role, ())) == 1:
             clock = is_clock(sheet, best[role][0])
             best[role] += [p for p in ranks[role] if is_clock(sheet, p) != clock][:1]
+        if len(best.get(role, ())) == 1 and _clock_follows(sheet, best[role][0], taken):
+            best[role].append(best[role][0] + 1)
     return best
+
+
+def _clock_follows(sheet: Sheet, position: int, taken: set[int]) -> bool:
+    """Whether bare dates have their times in the next column, headed just 'Time' or not at all."""
+    after = position + 1
+    if after in taken or after == len(sheet.header):
+        return False
+    unnamed = re.fullmatch(r"(time|hora|horario|unnamed)?\d*", squash(sheet.header[after]))
+    return (
+        bool(unnamed)
+        and is_clock(sheet, after)
+        and not sheet.sample(position).str.contains(r":0?[1-9]").any()
+    )
 
 
 def _table_kind(
@@ -191,10 +208,12 @@ def _complete_event_columns(
             candidates["duration"] = [position]
 
 
-def _choose(sheet: Sheet, role: str, found: list[int], options: ReadingOptions) -> tuple[int, ...]:
+def _choose(
+    sheet: Sheet, role: str, found: list[int], options: ReadingOptions, notes: Notes
+) -> tuple[int, ...]:
     """The one column, or the date and time, that play a role. Rivals that could change a result are refused."""
     if role == "kind":
-        found = _kind_columns(sheet, found, options)
+        found = _kind_columns(sheet, found, options, notes)
     if len(found) > 1:
         found = [position for position in found if sheet.sample(position).len()] or found[:1]
     if len(found) == 2 and role in ("start", "end", "time"):
@@ -211,18 +230,22 @@ def _choose(sheet: Sheet, role: str, found: list[int], options: ReadingOptions) 
                     key=lambda p: (not re.search("name|nome", squash(sheet.header[p])), sheet.header[p]),
                 )
             ]
-    if len(found) > 1 and role not in ("description", "duration", "code"):
-        if not all(sheet.text(position).equals(sheet.text(found[0])) for position in found[1:]):
-            rivals = " or ".join(sheet.label(position) for position in found)
-            raise InputError(ask_for_columns(sheet, f"the {role} could be {rivals}", role))
+    harmless = role in ("description", "code")
+    if not harmless and not all(sheet.text(position).equals(sheet.text(found[0])) for position in found[1:]):
+        rivals = " or ".join(sheet.label(position) for position in found)
+        raise InputError(ask_for_columns(sheet, f"the {role} could be {rivals}", role))
     return tuple(sorted(found, key=lambda position: sheet.header[position])[:1])
 
 
-def _kind_columns(sheet: Sheet, found: list[int], options: ReadingOptions) -> list[int]:
+def _kind_columns(sheet: Sheet, found: list[int], options: ReadingOptions, notes: Notes) -> list[int]:
     """'Type' and 'Status' head all sorts of things, so the cells decide."""
     shares = {position: known_share(sheet.sample(position), options) for position in found}
     best = max(found, key=shares.__getitem__)
-    if shares[best] == 0 and options.default_kind and squash(sheet.header[best]) != "kind":
+    if shares[best] < 0.2 and options.default_kind and squash(sheet.header[best]) != "kind":
+        notes.doubt(
+            "default_kind",
+            f"{sheet.label(best)} does not hold known kinds, so `default_kind` was used. If it is the kind, name it under [columns].",
+        )
         return []
     return [position for position in found if position == best or shares[position] > 0.9]
 

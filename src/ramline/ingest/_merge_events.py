@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from ramline.ingest._cells import STOPS
 from ramline.ingest._findings import finding
-from ramline.ingest._tables import STOPS
 from ramline.schemas.records import KINDS
 
 _CONTENT = ["start", "end", "kind", "code", "description", "counter_hours", "derate_fraction"]

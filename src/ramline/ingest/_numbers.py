@@ -54,11 +54,10 @@ def read_hours(
     everywhere = texts.clear(texts.len()).scatter(rest, amount)
     with_unit = _numbers(everywhere, sheet, position, options, notes).gather(rest)
     with_unit *= unit.replace_strict(scales, default=None, return_dtype=pl.Float64)
-    # A workbook gives a cell formatted as a time as a moment just after its own day 0.
+    # A workbook gives a cell formatted as a time as a moment after its day 0, counting a 29 February 1900.
     moment = text.str.to_datetime("%Y-%m-%d %H:%M:%S%.f", strict=False)
-    from_workbook = pl.when(moment.dt.year() <= 1900).then(
-        (moment - pl.datetime(1899, 12, 31)).dt.total_seconds() / 3600
-    )
+    day_0 = pl.datetime(1899, 12, 31 - (moment >= pl.datetime(1900, 3, 1)).fill_null(False).cast(pl.Int8))
+    from_workbook = pl.when(moment.dt.year() < 1950).then((moment - day_0).dt.total_seconds() / 3600)
     in_words = pl.when(text.str.contains(r"\d ?[a-z]")).then(_sum_of_parts(text, _WORDS))
     return hours.scatter(
         rest,
@@ -125,13 +124,17 @@ def _decimal_mark(
 ) -> str:
     """The mark that the column shows, or the settings give, or the file's other numbers show."""
     marks = _marks_shown(texts)
+    commas = texts.str.contains(",", literal=True).any()
+    if sheet.separator is None and not commas:
+        return "."  # These were stored as numbers, and spelt by ramline.
     if len(marks) != 1 and options.decimal:
         return options.decimal
     if not marks:
         labels = {"code", "unit", "start", "end", "time", "description"}
         others = (p for p, name in enumerate(sheet.header) if not labels & roles_of(name).keys())
         marks = {mark for other in others for mark in _marks_shown(sheet.sample(other))}
-    if not marks and sheet.separator in (",", None):
+    # Beside an ungrouped 2500, a quoted "1,234" may well be about one.
+    if not marks and sheet.separator == "," and not (commas and texts.str.contains(r"^\d{4}").any()):
         marks = {"."}
     if len(marks) != 1:
         raise InputError(

@@ -8,15 +8,20 @@ from pathlib import Path
 import polars as pl
 
 from ramline._errors import InputError
+from ramline.ingest._cells import TableReader
 from ramline.ingest._files import load_bytes, printable
 from ramline.ingest._findings import finding
 from ramline.ingest._formats import frame_sheet, read_sheets
 from ramline.ingest._layout import Layout, NoTable, absorb_units_row, find_layout
+from ramline.ingest._lives import read_ages, read_durations
+from ramline.ingest._logs import read_events, read_states
 from ramline.ingest._reading import SCHEMAS, Reading, stack
 from ramline.ingest._rejects import drop_filler, sort_out
 from ramline.ingest._sheet import Notes, Sheet, listing
-from ramline.ingest._tables import TableReader
+from ramline.ingest._units import GENERIC_TITLE
 from ramline.settings._reading import ReadingOptions, ReadingSettings
+
+_READERS = {"events": read_events, "states": read_states, "ages": read_ages, "durations": read_durations}
 
 
 def read_file(path: Path, settings: ReadingSettings, name: str | None = None) -> Reading:
@@ -40,9 +45,7 @@ def _read(sheets: Sequence[Sheet], name: str, options: ReadingOptions, notes: No
     for sheet, layout, own in tables:
         if len(tables) > 1:
             sheet = replace(sheet, file=f"{name} [{sheet.title}]")
-        elif re.fullmatch(
-            r"(?i)(sheet|plan|planilha|folha|tabelle) ?\d*|data|dados|log|events|eventos|export", sheet.title
-        ):
+        elif GENERIC_TITLE.fullmatch(sheet.title):
             sheet = replace(sheet, title=Path(re.sub(r"(?i)\.gz$", "", name)).stem)
         own.doubts += notes.doubts
         parts.append(_read_table(sheet, layout, options, own))
@@ -84,14 +87,17 @@ def _read_table(
         notes.decide("There are no rows below the header.")
         return {}
     reader = TableReader(sheet, layout, options, notes)
-    rows = reader.read()
+    rows = _READERS[layout.table](reader).with_columns(
+        unit=reader.units, file=pl.lit(sheet.file), row=sheet.rows
+    )
+    reader.reject(reader.units.is_null(), "the unit is empty")
     good, rejected, unknown = sort_out(rows, reader)
     findings = []
     for check, message, marked in notes.doubts:
         if marked is None:
             notes.decide(message)
             findings.append(finding(rows.filter(good), check, message, counted=False))
-        elif marked.len() == good.len() and (marked := marked & good).any():
+        elif (marked := marked & good).any():
             notes.decide(f"{message} (Rows: {marked.sum():,}.)")
             findings.append(finding(rows.filter(marked), check, message))
     roles = [(role, sheet.header[position]) for role, found in layout.columns.items() for position in found]

@@ -6,9 +6,9 @@ from dataclasses import replace
 import polars as pl
 
 from ramline._errors import InputError
+from ramline.ingest._cells import Fault, TableReader
 from ramline.ingest._layout import Layout
 from ramline.ingest._sheet import Notes, Sheet, listing, squash
-from ramline.ingest._tables import Fault, TableReader
 
 _SUMMARY = r"(?i)^((grand |sub-?)?totals?( geral)?|totais|sum|soma|mean|average|avg|m[eé]dia|median|min(imum)?|max(imum)?|count|std\.? ?dev\w*|statistics|mtbf|mttr)\s*:?$"
 
@@ -119,18 +119,20 @@ def _remarks(rows: pl.DataFrame, bad: pl.Series, reader: TableReader) -> pl.Seri
     values = [name for name in ("start", "end", "kind", "hours", "ttf", "ttr") if name in rows.columns]
     shapeless = rows.select(pl.all_horizontal(pl.col(values).is_null())).to_series()
     stranger = ~rows["unit"].is_in(rows["unit"].filter(~bad).unique().to_list()).fill_null(False)
-    lone = (
-        sheet.cells.select(
-            pl.sum_horizontal(pl.all().cast(pl.String).str.strip_chars() != "") == 1
-        ).to_series()
-        & first.is_not_null()
-    )
-    below = sheet.rows > sheet.rows.filter(~bad).max()
-    comment = first.str.contains("^(#|//)").fill_null(False)
     if "unit" not in reader.columns:
-        stranger = first.str.contains(r"^[^0-9]{3}").fill_null(False) & lone
-    footer = shapeless & stranger & (lone | (below & (is_log | lone)))
-    return (bad & (footer | (comment & shapeless))) | (totals & (bad | (not is_log)))
+        stranger = first.str.contains(r"^[^0-9]{3}").fill_null(False)
+    cells = sheet.cells.select(
+        pl.sum_horizontal(pl.all().cast(pl.String).str.strip_chars() != "")
+    ).to_series()
+    # A whole record in one cell is a row with the wrong separator.
+    whole_record = sheet.text(*range(sheet.cells.width)).str.contains(
+        r"([,;|\t].*){2}\d|\d(.*[,;|\t]){2}|^\{"
+    )
+    prose = (cells == 1) & ~whole_record.fill_null(False)
+    below = sheet.rows > sheet.rows.filter(~bad).max()
+    footer = below & stranger & (prose | ((cells > 1) & is_log))
+    comment = first.str.contains(r"(?i)^(#|//|```|[-=_*]{3}|(page|p[aá]gina) \d)").fill_null(False)
+    return (bad & shapeless & (footer | comment)) | (totals & (bad | (not is_log)))
 
 
 def _rejected(rows: pl.DataFrame, bad: pl.Series, faults: list[Fault], reader: TableReader) -> pl.DataFrame:

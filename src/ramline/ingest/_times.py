@@ -15,9 +15,32 @@ from ramline.ingest._sheet import Notes, Sheet, squash
 from ramline.settings._reading import ReadingOptions
 
 _OFFSET_HOURS = {
-    **{"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3},
-    **{"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7},
-    **{"brt": -3, "brst": -2, "jst": 9, "awst": 8, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13},
+    "z": 0,
+    "utc": 0,
+    "gmt": 0,
+    "wet": 0,
+    "west": 1,
+    "bst": 1,
+    "cet": 1,
+    "cest": 2,
+    "eet": 2,
+    "eest": 3,
+    "est": -5,
+    "edt": -4,
+    "cst": -6,
+    "cdt": -5,
+    "mst": -7,
+    "mdt": -6,
+    "pst": -8,
+    "pdt": -7,
+    "brt": -3,
+    "brst": -2,
+    "jst": 9,
+    "awst": 8,
+    "aest": 10,
+    "aedt": 11,
+    "nzst": 12,
+    "nzdt": 13,
 }
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])([01]?\d):?([0-5]\d)?(?: ?[\[(]?[a-z].*)?")
 _STILL_OPEN = r"(?i)^(open|ongoing|active|in progress|(em )?aberto|em andamento|0000-00-00.*|9999-.*|.*\b31\W12\W9999.*|12/31/9999.*)$"
@@ -44,14 +67,7 @@ def read_times(
         texts["end"] = "2000-01-01 " + clock_texts(texts["end"])
     stamps = {role: _stamps(column) for role, column in texts.items()}
     order = _date_order(sheet, stamps, texts, options, notes)
-    local = {
-        role: frame[order].fill_null(
-            frame["dmy"].set(
-                frame["short"] | (order != "ymd") | (frame["dmy"] != frame["mdy"]).fill_null(True), None
-            )
-        )
-        for role, frame in stamps.items()
-    }
+    local = {role: frame[order] for role, frame in stamps.items()}
     if end_is_clock:
         end = local["start"].dt.truncate("1d") + (local["end"] - pl.select(pl.datetime(2000, 1, 1)).item())
         local["end"] = end.zip_with((end >= local["start"]).fill_null(True), end + timedelta(days=1))
@@ -126,7 +142,9 @@ def _date_order(
     # One mistyped date among many is a bad row; more are a file whose dates cannot be trusted.
     mixed = only[fewer].height > only[most].height / 10
     if order := options.date_order:
-        if dates[order].null_count() < dates.height / 4 or mixed or only[most].is_empty():
+        # The setting yields only to a file that plainly has the other order.
+        against = only[most].filter(pl.col(order).is_null())[most].dt.date().n_unique()
+        if mixed or against < (2 if dates[order].count() else 1):
             notes.decide(f"Dates are in the order {order}, as set.")
             return order
     if mixed:

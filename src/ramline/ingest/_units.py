@@ -10,6 +10,10 @@ from ramline.ingest._layout import Layout, ask_for_columns
 from ramline.ingest._sheet import Notes, Sheet, listing, map_distinct, plain, tidy
 from ramline.settings._reading import ReadingOptions
 
+GENERIC_TITLE = re.compile(
+    r"(?i)(sheet|plan|planilha|folha|tabelle) ?\d*|data|dados|log|events|eventos|export|outages"
+)
+
 
 def read_units(sheet: Sheet, layout: Layout, options: ReadingOptions, notes: Notes) -> pl.Series:
     if "unit" in layout.columns:
@@ -50,7 +54,15 @@ def _check_one_unit(sheet: Sheet, layout: Layout, named_above: str | None, notes
             raise InputError(ask_for_columns(sheet, cause, "unit"))
         if not roles and sample.n_unique() <= sample.len() * 0.7:
             suspects.append(repr(header))
-    if suspects and not named_above:
+    if not named_above and (
+        re.search(r"(19|20)\d\d|\(\d\)", sheet.title) or GENERIC_TITLE.fullmatch(sheet.title)
+    ):
+        notes.doubt(
+            "unit_from_name",
+            "The unit is named after its file or sheet, whose name does not look like a machine's. Set `default_unit`, "
+            "so that one machine's files join and those of others stay apart.",
+        )
+    elif suspects and not named_above:
         notes.doubt(
             "unit_from_name",
             f"The file has no unit column, so all its rows were taken as one unit. If one of {listing(suspects)} "

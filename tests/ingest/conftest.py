@@ -1,0 +1,29 @@
+from datetime import UTC, datetime
+
+import pytest
+
+from ramline.ingest import combine, read_file
+from ramline.settings import ReadingSettings
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Read text or bytes as a file, under the settings given as keywords."""
+
+    def read(content, name="log.csv", **settings):
+        path = tmp_path / "original"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_file(path, ReadingSettings(**settings), name)
+
+    return read
+
+
+@pytest.fixture
+def records(read):
+    """Combine files, oldest first, at the start of 2025."""
+
+    def records(*contents, **settings):
+        readings = [read(content, f"{number}.csv", **settings) for number, content in enumerate(contents, 1)]
+        return combine(readings, ReadingSettings(**settings), datetime(2025, 1, 1, tzinfo=UTC))
+
+    return records
