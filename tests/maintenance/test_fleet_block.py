@@ -1,7 +1,11 @@
 """The fleet's maintenance block, on synthetic units with known truth."""
 
+import json
+
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from maintenance.synthetic import virtual_age_unit
 from pytest import approx
 
@@ -94,3 +98,21 @@ def test_thin_histories_get_reasons():
     assert len(block.groups["fleet"].notes) == len(block.units["quiet"].notes) == 2
     with pytest.raises(NotEnoughData):
         analyze_maintenance([UnitResult(unit="no order", notes=[])], Settings())
+
+
+AGES = st.integers(1, 40).map(lambda step: 25.0 * step) | st.floats(10.001, 1000)
+
+
+@given(
+    st.lists(AGES, max_size=40),
+    st.lists(AGES, max_size=4),
+    st.lists(AGES, max_size=2),
+    st.sampled_from([0, 10]),
+    st.sampled_from([0.5, 0.9999]),
+)
+def test_any_log_gives_finite_numbers_or_a_reason(failures, overhauls, policies, start, confidence):
+    log = MaintenanceLog(FailureHistory(failures, start, 1000), overhauls + failures[:1], policies)
+    block = analyze_maintenance([result("A", log)], Settings(**COSTS, confidence=confidence))
+    json.dumps(block.model_dump(), allow_nan=False)
+    for change in (effect.change for effect in block.units["A"].effects):
+        assert change.ratio is None or change.low <= change.ratio <= (change.high or np.inf)

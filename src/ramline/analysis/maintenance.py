@@ -41,7 +41,7 @@ _MEANINGS: dict[RepairVerdict, str] = {
     "partial": "Repairs take some age off: better than as bad as old, short of as good as new.",
     "as bad as old": "Repairs fall short of as good as new, and may leave a unit as bad as old.",
     "unclear": "The failures cannot tell repairs that are as good as new from ones as bad as old.",
-    "no ageing": "The failure rate shows no ageing, so there is no age for a repair to take off.",
+    "no ageing": "The failures show no clear ageing, so they cannot tell how much age a repair takes off.",
     "early failures": "The failure rate falls with virtual age, as with repeat or early failures, so the "
     "factors do not measure how good the work is.",
 }
@@ -137,11 +137,14 @@ def analyze_maintenance(units: Sequence[UnitResult], settings: Settings) -> Main
             repairs = groups[own.group].repairs
         elif len(logs) <= _MOST_UNITS_WITH_OWN_REPAIRS and log.history.failures >= _FAILURES_FOR_OWN_REPAIRS:
             repairs = _repairs([log], own.confidence, notes)
+        change_points = unit.segmentation.change_points if unit.segmentation else []
         if unit.unit in own_wear:
             advice = _advise(own_wear[unit.unit], own_level, "unit", own, notes)
         else:
             advice = _advise(group_wear.get(own.group), group_level, "group", own, notes)
-        effects = _effects(log, unit.segmentation.change_points if unit.segmentation else [], own, notes)
+        if advice and advice.interval and change_points:
+            notes.append("The failure rate has a change point. If a fault caused it, mend that first.")
+        effects = _effects(log, change_points, own, notes)
         results[unit.unit] = UnitMaintenance(
             group=own.group, effects=effects, repairs=repairs, overhaul=advice, notes=notes
         )
@@ -196,10 +199,8 @@ def _repairs(logs: list[MaintenanceLog], confidence: float, notes: list[str]) ->
         notes.append("Kijima I and II fit about equally well.")
     if ties := sum(log.history.failures for log in sample) - best.failures:
         notes.append(f"Failures at the age of the one before are left out of the Kijima fits: {ties}.")
-    if verdict != "partial" and _rates_differ(sample):
-        notes.append(
-            "These units fail at clearly different rates, which distorts one fit for all. Set `group`."
-        )
+    if _rates_differ(sample):
+        notes.append("Mean failure rates differ clearly. If the units are not alike, part them with `group`.")
     return Repairs(
         best=best.model, verdict=verdict, meaning=_MEANINGS[verdict], kijima_i=first, kijima_ii=second
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from ramline.stats._history import Floats
 
-SHAPES = (0.02, 50.0)
+_LOWEST_SHAPE, _HIGHEST_SHAPE = 0.02, 50.0
 
 
 class StretchFit(NamedTuple):
@@ -21,7 +21,7 @@ class StretchFit(NamedTuple):
 
     @property
     def converged(self) -> bool:
-        return SHAPES[0] < self.shape < SHAPES[1]
+        return 1.01 * _LOWEST_SHAPE < self.shape < _HIGHEST_SHAPE / 1.01
 
 
 def fit_stretches(starts: Floats, ends: Floats, failure_ages: Floats, shape: float = 1.0) -> StretchFit:
@@ -29,18 +29,22 @@ def fit_stretches(starts: Floats, ends: Floats, failure_ages: Floats, shape: flo
 
     The best scale for a shape is known, and what is left is concave in the shape.
     """
+    starts, ends = starts[starts > 0], ends[ends > 0]  # H(0) is 0.
     count, log_unit = len(failure_ages), math.log(ends.max())
-    logs = np.log(np.concatenate((ends, starts[starts > 0]))) - log_unit
+    logs = np.log(np.concatenate((ends, starts))) - log_unit
     squares = logs * logs
     mean_log = float(np.log(failure_ages).sum()) / count - log_unit
-    for _ in range(60):
+    low, high = _LOWEST_SHAPE, _HIGHEST_SHAPE
+    for _ in range(100):
         terms = np.exp(shape * logs)
         terms[len(ends) :] *= -1
         total = float(terms.sum())
         first = float(terms @ logs) / total
         slope = 1 / shape + mean_log - first
         curve = max(1 / shape**2 + float(terms @ squares) / total - first**2, 1e-12)
-        step = min(max(slope / curve, -shape / 2, SHAPES[0] - shape), shape, SHAPES[1] - shape)
+        # Newton's step, but never over half-way to the far end of the bracket, so that it cannot cycle.
+        low, high = (shape, high) if slope > 0 else (low, shape)
+        step = min(max(slope / curve, (low - shape) / 2), (high - shape) / 2)
         if abs(step) < 1e-3 * shape:
             break
         shape += step
