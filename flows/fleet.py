@@ -51,7 +51,7 @@ def analyze_fleet(
         future = fanout.submit(simulate_plant, f"plant: {name}", folder=folder, plant=quote(plant), **shared)
         if outcome := finished(f"simulation of {name}", future):
             plants[name] = outcome
-    result = assemble_fleet(outcomes, {name: study for name, (_, study) in plants.items()})
+    result = assemble_fleet(outcomes, {name: study for name, (_, study) in plants.items()}, units, settings)
     return FleetStage(
         result=result.model_copy(update={"notes": result.notes + failures}),
         plant_versions=[version for version, _ in plants.values() if version],

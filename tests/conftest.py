@@ -1,5 +1,6 @@
 import os
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -9,6 +10,11 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# Tests must not touch a developer's own Prefect server or database.
+_PREFECT_HOME = TemporaryDirectory(ignore_cleanup_errors=True)
+os.environ.pop("PREFECT_API_URL", None)
+os.environ["PREFECT_HOME"] = _PREFECT_HOME.name
+
 
 @pytest.fixture(scope="session")
 def real_data():
@@ -17,3 +23,16 @@ def real_data():
     if not folder.is_dir():
         pytest.skip("the real logs are absent: set RAMLINE_DATA to their folder")
     return folder
+
+
+@pytest.fixture
+def cli(capsys):
+    """Call the command line in this process, and give (status, stdout, stderr)."""
+    from ramline.cli import main
+
+    def call(*arguments):
+        capsys.readouterr()
+        status = main([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return call

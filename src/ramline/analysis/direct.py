@@ -65,6 +65,8 @@ def analyze_fleet(analyzed: AnalyzedUnits, settings: Settings, as_of: datetime |
     fleet = assemble_fleet(
         {each.field: attempt(each.run, units, settings) for each in FLEET_ANALYSES},
         {plant.file.name: attempt(study_plant, plant, units, settings) for plant in settings.plants},
+        units,
+        settings,
     )
     return Results(
         units=analyzed.units,

@@ -1,6 +1,7 @@
 """The analyses that look at all units together, and the result that they add up to."""
 
-from collections.abc import Callable, Mapping, Sequence
+import difflib
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from pydantic import Field
@@ -45,10 +46,28 @@ FLEET_ANALYSES = (
 )
 
 
-def assemble_fleet(outcomes: Mapping[str, object], plants: Mapping[str, PlantStudy | Missing]) -> FleetResult:
+def assemble_fleet(
+    outcomes: Mapping[str, object],
+    plants: Mapping[str, PlantStudy | Missing],
+    units: Sequence[UnitResult],
+    settings: Settings,
+) -> FleetResult:
     """`outcomes` go by the field of each analysis, and `plants` by the name of each plant's file."""
     blocks, notes = blocks_and_notes(outcomes, {each.field: each.title for each in FLEET_ANALYSES})
     studies, plant_notes = blocks_and_notes(plants, {name: f"the plant in {name}" for name in plants})
     return FleetResult.model_validate(
-        {**blocks, "plants": list(studies.values()), "notes": notes + plant_notes}
+        {
+            **blocks,
+            "plants": list(studies.values()),
+            "notes": [*notes, *plant_notes, *_unused_settings(units, settings)],
+        }
     )
+
+
+def _unused_settings(units: Sequence[UnitResult], settings: Settings) -> Iterator[str]:
+    """A misspelt unit would otherwise lose its settings without a word."""
+    names = {result.unit.casefold(): result.unit for result in units}
+    for name in sorted(settings.units.keys() - {result.unit for result in units}):
+        close = difflib.get_close_matches(name.casefold(), names, n=1)
+        hint = f" Did you mean '{names[close[0]]}'?" if close else ""
+        yield f"The settings name '{name}', which is in no log.{hint}"

@@ -40,7 +40,7 @@ def split_by_unit(
 ) -> list[UnitSource]:
     """One source per unit, in order of name.
 
-    A unit that is only named in the settings counts too, if they say when it was observed.
+    A unit that is only named in the settings counts too, if its own table says since when it was observed.
     """
     tables = [table.drop("file", "row") for table in (records.events, records.ages, records.durations)]
     parts = [{key[0]: rows for key, rows in t.partition_by("unit", as_dict=True).items()} for t in tables]
@@ -53,7 +53,7 @@ def split_by_unit(
         )
         own_settings = settings.for_unit(unit)
         window = None
-        if own_events.height or unit not in logged:
+        if own_events.height or (unit not in logged and settings.units[unit].observed_from):
             window = observation_window(own_events, own_settings, settings.timezone, now, as_of)
         if window or unit in logged:
             own_events = cut_events(own_events, window) if window else empty[0]

@@ -61,6 +61,9 @@ class UnitOptions(Model):
     def _windows_run_forward(self) -> Self:
         if any(start >= end for start, end in self.excluded_windows or ()):
             raise ValueError("each of excluded_windows is [start, end] in operating hours, start first")
+        first, last = self.observed_from, self.observed_until
+        if first and isinstance(last, datetime) and last.replace(tzinfo=None) <= first.replace(tzinfo=None):
+            raise ValueError("observed_until must come after observed_from")
         return self
 
 

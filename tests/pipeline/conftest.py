@@ -1,0 +1,33 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+SERVER = """
+import sys
+from ramline.flows.server import prefect_server
+with prefect_server() as url:
+    print(url, flush=True)
+    sys.stdin.read()
+"""
+
+
+@pytest.fixture(scope="session")
+def api_url(tmp_path_factory):
+    """One real Prefect server for all the runs of these tests."""
+    environment = os.environ | {"PREFECT_HOME": str(tmp_path_factory.mktemp("prefect"))}
+    command = [sys.executable, "-c", SERVER]
+    with subprocess.Popen(
+        command, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as server:
+        yield server.stdout.readline().strip()
+
+
+@pytest.fixture
+def served(api_url):
+    """Runs in this process report to that server."""
+    from ramline.flows import server
+
+    with server.temporary_settings({server.PREFECT_API_URL: api_url}):
+        yield api_url

@@ -1,0 +1,120 @@
+"""Real processes that are killed, run out of room, or run at once."""
+
+import os
+import resource
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+from logs import by_unit, document, write_log
+
+FLEET = [f"U{each:02d}" for each in range(60)]
+
+
+@pytest.fixture
+def start(api_url, tmp_path):
+    started = []
+
+    def call(log, *arguments, environment=None, **options):
+        command = [
+            sys.executable,
+            "-m",
+            "ramline",
+            "run",
+            log,
+            "--out",
+            tmp_path / "out",
+            "--json",
+            *arguments,
+        ]
+        environment = os.environ | (environment or {"PREFECT_API_URL": api_url})
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        started.append(subprocess.Popen(command, env=environment, **pipes, **options))
+        return started[-1]
+
+    yield call
+    for process in started:
+        process.kill()
+        process.communicate()
+
+
+@pytest.fixture
+def first_run(cli, served, tmp_path):
+    return document(
+        cli("run", write_log(tmp_path / "first.csv", ["A"]), "--out", tmp_path / "out", "--json")[1]
+    )
+
+
+def wait_for(process, appeared):
+    while not appeared():
+        assert process.poll() is None, process.communicate()[1]
+        time.sleep(0.001)
+
+
+def assert_whole(cli, out, summary):
+    assert cli("verify", out)[0] == 0
+    assert document(cli("show", out, "--json")[1]) == summary
+
+
+def test_a_kill_at_each_stage_leaves_the_last_run_whole(start, cli, first_run, tmp_path):
+    out, log = tmp_path / "out", write_log(tmp_path / "fleet.csv", FLEET)
+    stages = [
+        lambda: len(os.listdir(out / "originals")) > 1,  # noqa: PTH208
+        lambda: len(os.listdir(out / "units")) > 3,  # noqa: PTH208
+        lambda: any(out.glob(".scratch/*/manifest.json")),
+    ]
+    for reached in stages:
+        process = start(log)
+        wait_for(process, reached)
+        process.kill()
+        process.wait()
+        assert_whole(cli, out, first_run)
+    status, printed, _ = cli("run", log, "--out", out, "--json")
+    assert status == 0
+    assert by_unit(document(printed), "running_failures") == dict.fromkeys(["A", *FLEET], 6)
+    assert_whole(cli, out, document(printed))
+    assert not list(out.glob(".scratch/*"))
+
+
+def test_a_killed_run_takes_its_server_and_workers_along(start, tmp_path):
+    (config := tmp_path / "settings.toml").write_text('runner = "processes"\nworkers = 1')
+    log = write_log(tmp_path / "fleet.csv", FLEET)
+    process = start(log, "--config", config, environment={"PREFECT_HOME": str(tmp_path / "prefect")})
+    wait_for(process, (tmp_path / "out/units").exists)
+    children = psutil.Process(process.pid).children(recursive=True)
+    assert len(children) >= 2
+    process.kill()
+    deadline = time.monotonic() + 60
+    while any(map(is_alive, children)):
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+@pytest.mark.parametrize("limit_bytes", [1_000, 30_000])
+def test_running_out_of_room_is_a_clear_error(start, cli, first_run, tmp_path, limit_bytes):
+    """A limit on file size fails a write as a full disk does, and needs no privileges."""
+    log = write_log(tmp_path / "fleet.csv", FLEET)
+    process = start(log, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit_bytes,) * 2))
+    _, err = process.communicate()
+    assert process.returncode == 2, err
+    assert "free space" in err and "Traceback" not in err
+    assert_whole(cli, tmp_path / "out", first_run)
+    assert cli("run", log, "--out", tmp_path / "out")[0] == 0
+
+
+def test_two_runs_at_once_both_land(start, cli, tmp_path):
+    processes = [start(write_log(tmp_path / f"{unit}.csv", [unit])) for unit in "AB"]
+    summaries = sorted(
+        (document(process.communicate()[0]) for process in processes), key=lambda s: s["run_id"]
+    )
+    assert [len(summary["units"]) for summary in summaries] == [1, 2]
+    assert_whole(cli, tmp_path / "out", summaries[1])
