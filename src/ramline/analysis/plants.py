@@ -6,7 +6,7 @@ from ramline._hashing import digest, method_version
 from ramline._models import Model
 from ramline.analysis.plant_units import logged_units
 from ramline.analysis.unit import UnitResult
-from ramline.petri._tables import compile_net
+from ramline.petri._solve import check
 from ramline.plant import Plant
 from ramline.plant._compile import Compiler
 from ramline.plant._files import load_variants, naming, variant_source
@@ -38,7 +38,7 @@ def check_plant(plant: PlantSettings) -> None:
     sources = {variant_source(plant.file, name): variant for name, variant in variants.items()}
     for source, each in ({str(plant.file): base} | sources).items():
         with naming(source):
-            compile_net(Compiler(each).net())
+            check(Compiler(each).net())
 
 
 def plant_version(plant: PlantSettings, units: Sequence[UnitResult], settings: Settings) -> str:
@@ -92,6 +92,6 @@ def _assumptions(base: Plant, variants: Mapping[str, Plant], drawn: Mapping[str,
     if any(group.size > len(group.units) for _, _, group in logged):
         yield "A unit beyond the logged ones is taken to be like one of them, at its age, and not new."
     if any(name in task.groups for plant, name, _ in logged for task in plant.maintenance):
-        yield "Maintenance takes a logged unit down but does not renew it: its log already shows what that does."
+        yield "Maintenance takes a logged unit down but does not renew it: its log shows that effect."
     if logged:
         yield "All units start in working order. Planned stops count only if the plant file lists them."

@@ -48,7 +48,10 @@ _CHANGE = np.dtype([("before", "f8"), ("after", "f8"), ("transition", "u4"), ("f
 
 
 class Graph(NamedTuple):
-    """Node 0 stands before the first marking, so a target of 0 means that an edge is not yet followed."""
+    """Node 0 stands before the first marking, so a target of 0 means that an edge is not yet followed.
+
+    An edge's weight is its rate, its weight among immediate transitions, or the speed of its clock.
+    """
 
     nodes: NDArray[Any]
     edges: NDArray[Any]

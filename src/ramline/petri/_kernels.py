@@ -21,18 +21,19 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # A trial is given up when this many firings pass less than a thousandth of the mission.
 _STALL_FIRINGS = 1 << 20
+# Nothing here allocates, so reference counting is off: it would cost more than the events do.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_HELPER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+# With one type of integer for its arguments, each helper is compiled once.
+_wide = cast(Callable[[Any], int], np.int64)
 
 
 def _compiled(function: F) -> F:
-    # Nothing here allocates, so reference counting is off: it would cost more than the events do.
-    return cast(F, numba.njit(function, cache=True, nogil=True, error_model="numpy", _nrt=False))
+    return cast(F, numba.njit(function, cache=True, nogil=True, **_OPTIONS))
 
 
 def _helper(function: F) -> F:
-    return cast(
-        F,
-        numba.njit(function, error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True),
-    )
+    return cast(F, numba.njit(function, **_HELPER_OPTIONS))
 
 
 @_helper
@@ -105,7 +106,7 @@ def _describe(tables: Tables, graph: Graph, number: int) -> int:
     values, counts, transitions, node = graph.values, graph.counts, tables.transitions, graph.nodes[number]
     for place in range(len(graph.marking)):
         values[place] = graph.markings[number, place] = graph.marking[place]
-    _compute(tables.steps, np.int64(0), tables.guards_end, values)
+    _compute(tables.steps, _wide(0), tables.guards_end, values)
     first, vanishing, priority = counts[g.EDGES], False, 0
     for index in range(len(transitions)):
         row = transitions[index]
@@ -124,11 +125,11 @@ def _describe(tables: Tables, graph: Graph, number: int) -> int:
     node["first"], node["choices"] = first, counts[g.EDGES] - first
     node["mean_stay"] = 1 / _fill_aliases(graph, first, counts[g.EDGES])
     for clock in range(len(tables.clocks)):
-        index = np.int64(tables.clocks[clock])
+        index = _wide(tables.clocks[clock])
         row = transitions[index]
         graph.speeds[number, clock] = values[row["speed"]] if values[row["enabled"]] else g.DISABLED
         if values[row["enabled"]] and not vanishing:
-            _add_edge(graph, index, 0.0, row["kind"] != t.FIXED or row["a"] > 0)
+            _add_edge(graph, index, values[row["speed"]], row["kind"] != t.FIXED or row["a"] > 0)
     node["end"], node["vanishing"], node["hours"] = counts[g.EDGES], vanishing, 0
     if not vanishing:
         _compute(tables.steps, tables.guards_end, tables.rewards_end, values)
@@ -152,7 +153,7 @@ def _number(tables: Tables, graph: Graph) -> int:
         for place in range(len(marking)):
             differences |= graph.markings[known, place] ^ marking[place]
         if not differences:
-            return np.int64(known)  # type: ignore[return-value]
+            return _wide(known)
         slot = (slot + 1) & mask
     number = graph.slots[slot] = graph.counts[g.NODES]
     graph.counts[g.NODES] += 1
@@ -171,7 +172,7 @@ def _clear(tables: Tables, graph: Graph) -> None:
         graph.speeds[0, clock] = g.DISABLED
     origin = graph.nodes[0]
     origin["vanishing"], origin["choices"], origin["end"], origin["mean_stay"] = True, 1, 1, 1
-    _add_edge(graph, len(tables.transitions) - 1, 1.0, np.bool_(False))
+    _add_edge(graph, len(tables.transitions) - 1, 1.0, False)
     graph.counts[g.NODES] = 1
 
 
@@ -188,7 +189,7 @@ def _follow(tables: Tables, graph: Graph, source: int, number: int) -> int:
     row = tables.transitions[edge["transition"]]
     for place in range(len(graph.marking)):
         values[place] = graph.marking[place] = graph.markings[source, place]
-    _compute(tables.steps, np.int64(row["first_step"]), np.int64(row["end_step"]), values)
+    _compute(tables.steps, _wide(row["first_step"]), _wide(row["end_step"]), values)
     for effect in range(row["first_effect"], row["end_effect"]):
         changed, tokens = tables.effects[effect, 0], values[tables.effects[effect, 1]]
         if tokens > tables.max_tokens:
@@ -216,12 +217,12 @@ def _follow(tables: Tables, graph: Graph, source: int, number: int) -> int:
 
 @_compiled
 def explore(tables: Tables, graph: Graph) -> int:
-    """Follow every edge, whatever the clocks would allow. Gives 0, or the fault that stopped it."""
+    """Follow every edge whose clock runs, whichever is due first. Gives 0, or the fault that stopped it."""
     _clear(tables, graph)
-    source = np.int64(0)
+    source = _wide(0)
     while source < graph.counts[g.NODES]:
         for edge in range(graph.nodes[source]["first"], graph.nodes[source]["end"]):
-            target = _follow(tables, graph, source, np.int64(edge))
+            target = _follow(tables, graph, source, _wide(edge)) if graph.weights[edge] else 0
             if target < 0:
                 return target
         source += 1
@@ -242,7 +243,7 @@ def _collect(graph: Graph, totals: NDArray[np.float64], trial: int) -> None:
 
 @_helper
 def _draw(row: Any, clock: Any, random: np.random.Generator) -> float:
-    kind, a, b = row["kind"], row["a"], row["b"]
+    kind, a, b = row["kind"], float(row["a"]), float(row["b"])
     if kind == t.WEIBULL:
         return a * math.exp(b * math.log(random.standard_exponential()))
     if kind == t.FIXED:
@@ -250,7 +251,7 @@ def _draw(row: Any, clock: Any, random: np.random.Generator) -> float:
     if kind == t.POWER_LAW:
         age = clock["age"]
         clock["age"] = max(age, a * ((age / a) ** (1 / b) + random.standard_exponential()) ** b)
-        return clock["age"] - age
+        return float(clock["age"] - age)
     while True:
         value = a + b * random.standard_normal()
         if kind == t.LOGNORMAL:
@@ -337,21 +338,21 @@ def run_trials(
                 alias = edges[number]["alias"]
                 number = number if draw - column < edges[number]["keep"] else alias
             if not edges[number]["target"]:
-                target = _follow(tables, graph, np.int64(source), np.int64(number))
+                target = _follow(tables, graph, _wide(source), _wide(number))
                 if target == g.FULL and started_empty:
                     _collect(graph, totals, trial)
                     for place in range(len(graph.marking)):
                         graph.marking[place] = graph.markings[source, place]
-                    offset = np.int64(number) - np.int64(node["first"])
+                    offset = _wide(number) - _wide(node["first"])
                     _clear(tables, graph)
                     source = np.uint32(_number(tables, graph) if source else 0)
                     number = np.uint32(nodes[source]["first"] + offset)
-                    target = _follow(tables, graph, np.int64(source), np.int64(number))
+                    target = _follow(tables, graph, _wide(source), _wide(number))
                 if target < 0:
                     return target
             edge = edges[number]
             source = edge["target"]
-            events += edge["counted"]
+            events += _wide(edge["counted"])
             for position in range(edge["first_change"], edge["end_change"]):
                 change = changes[position]
                 index = change["transition"]

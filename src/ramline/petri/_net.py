@@ -77,21 +77,21 @@ class Duration(Model):
 
     @property
     def certain(self) -> bool:
-        """Whether there is no chance in it, so that it can end at the same instant as another."""
+        """Whether it has no scatter, so that it can end at the same instant as another."""
         if self.normal or self.lognormal:
             return not ((self.normal and self.normal.sd) or (self.lognormal and self.lognormal.sigma))
         return self.fixed is not None
 
 
 class Delay(Duration):
-    """The wait of a timed transition: a duration, a date in the calendar, or the next event of a power law."""
+    """A timed transition's wait: a duration, a date in a calendar, or the next event of a power law."""
 
     calendar: Calendar | None = None
     power_law: PowerLaw | None = None
 
 
 class Transition(Model):
-    """Enabled while its inputs hold their tokens, its inhibitors hold fewer than theirs and its guard is true.
+    """Enabled while its inputs hold their tokens, its inhibitors fewer than theirs, and its guard holds.
 
     With no `delay` it is immediate. `speed` is how fast its clock runs; at 0 the clock stands still.
     `sets` gives places a new number of tokens, computed from the marking before the firing.

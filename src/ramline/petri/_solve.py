@@ -139,6 +139,15 @@ def trace(net: Net, *, seed: int = 0, limit: int = 100) -> list[Firing]:
     ]
 
 
+def check(net: Net) -> None:
+    """Refuse a net whose expressions are faulty, or whose requirements fail near its first marking."""
+    compiled = compile_net(net)
+    if net.requirements:
+        from ramline.petri._simulation import survey
+
+        survey(compiled)
+
+
 def _check_run(trials: int, seed: int, threads: int | None) -> None:
     if not 1 <= trials <= 10**9:
         raise InputError(f"The number of trials is from 1 to 1,000,000,000, not {trials:,}.")

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ramline.petri._expressions import ADD, AND, AT_MOST, LESS, Program
+from ramline._errors import InputError
+from ramline.petri._expressions import ADD, AND, AT_MOST, LESS, Program, suggestion
 from ramline.petri._net import Delay, Net, Transition
 
 IMMEDIATE, EXPONENTIAL, WEIBULL, LOGNORMAL, NORMAL, FIXED, POWER_LAW, CALENDAR = range(8)
@@ -61,9 +62,17 @@ class CompiledNet:
     def with_draw(self, draw: Mapping[str, Delay | float]) -> "CompiledNet":
         """The same net with other delays, and weights, for the transitions named."""
         transitions = self.tables.transitions.copy()
-        for row, name in enumerate(self.net.transitions):
-            if name in draw:
-                transitions[["kind", "a", "b", "c"]][row] = _law(draw[name])
+        rows = {name: row for row, name in enumerate(self.net.transitions)}
+        laws = transitions[["kind", "a", "b", "c"]]
+        for name, delay in draw.items():
+            if name not in rows:
+                raise InputError(f"A draw names the unknown transition '{name}'. {suggestion(name, rows)}")
+            law = _law(delay)
+            if _family(law[0]) != _family(laws[rows[name]]["kind"]) or not (law[0] or 0 <= law[1] < 1e15):
+                raise InputError(
+                    f"The draw for '{name}' must be of its kind: a weight, duration, calendar or power law."
+                )
+            laws[rows[name]] = law
         return replace(
             self, tables=self.tables._replace(transitions=transitions, clocks=_clocks(transitions))
         )
@@ -110,6 +119,10 @@ def compile_net(net: Net) -> CompiledNet:
         max_tokens=net.max_tokens,
     )
     return CompiledNet(net, program, tables)
+
+
+def _family(kind: int) -> int:
+    return kind if kind in (IMMEDIATE, POWER_LAW, CALENDAR) else EXPONENTIAL
 
 
 def _clocks(transitions: NDArray[Any]) -> NDArray[np.int32]:

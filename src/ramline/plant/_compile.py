@@ -74,7 +74,7 @@ class Compiler:
         )
 
     def _waits(self, cell: Cell) -> bool:
-        """Whether a crew is sent to this cell's failures once and for all, rather than afresh at each change."""
+        """Whether a crew is sent to this cell's failures once, rather than afresh at each change."""
         return cell.group.crew is not None and not self._plant.crews[cell.group.crew].preempt
 
     def _turns(self, cell: Cell) -> list[str]:
@@ -146,7 +146,7 @@ class Compiler:
             self._add(cell["burst_ends"], burst, None, delay=_UNDRAWN, speed=ageing)
 
     def _return(self, cell: Cell) -> dict[str, str]:
-        """The `sets` that put a unit back: running if it is needed, else cold. Logged units must be started."""
+        """The `sets` that put a unit back: running if needed, else cold. Logged units must be started."""
         good, cold, short = cell["good"], cell["cold"], f"({cell.up} < {cell.group.needed})"
         if cell.group.units:
             return {cold: "1"}
@@ -191,10 +191,8 @@ class Compiler:
         repairs = total(f"{name}.failed - {name}.queued" for name in self._layout.groups_of(crew))
         conditions = [f"{self._layout.in_maintenance(crew)} + {repairs} < {self._plant.crews[crew].size}"]
         conditions += [f"not {place}" for place in (f"{cell.group_name}.ahead", *self._present(cell, "turn"))]
-        options = {"guard": " and ".join(conditions), "sets": self._leave_queue(cell)} | self._timing(
-            priority
-        )
-        self._add(cell["begin_repair"], cell["broken"], cell["in_repair"], **options)
+        guard, sets, timing = " and ".join(conditions), self._leave_queue(cell), self._timing(priority)
+        self._add(cell["begin_repair"], cell["broken"], cell["in_repair"], guard=guard, sets=sets, **timing)
 
     def _add_calendars(self) -> None:
         """A job's `due` place holds its turn in one queue for the plant: 1 is the oldest, 0 is not due."""

@@ -40,7 +40,7 @@ def define_measures(layout: Layout) -> Measures:
         reward_name("level", name): _at("plant.level.now", [level.name == name for level in levels])
         for name in dict.fromkeys(level.name for level in levels)
     }
-    nominal, perfect = nominal_outputs(plant), plant.perfect_level
+    nominal, perfect, start = nominal_outputs(plant), plant.perfect_level, plant.start
     short = [
         any(level.outputs.get(name, 0) < full for name, full in nominal.items())
         if nominal
@@ -51,7 +51,11 @@ def define_measures(layout: Layout) -> Measures:
     for name, crew in plant.crews.items():
         rewards[reward_name("crew", name)] = f"min({layout.demand(name)}, {crew.size}) / {crew.size}"
     for name, group in plant.groups.items():
-        definitions[f"{name}.mended"] = _level(plant, plant.perfect(name))
+        mended = plant.perfect(name)
+        definitions[f"{name}.mended"] = _level(plant, mended)
+        definitions[f"{name}.alone"] = _level(
+            plant, {key: n for key, n in start.items() if key not in mended}
+        )
         definitions[f"{name}.amiss"] = f"{name}.up < {group.needed} or {name}.degraded or {name}.failed"
     for number, output in enumerate(plant.output_names):
         scale, now = output_scale(plant, output), f"plant.output.{number}"
@@ -59,10 +63,11 @@ def define_measures(layout: Layout) -> Measures:
         definitions[now] = _at("plant.level.now", amounts)
         rewards[reward_name("output", output)] = now
         if output in nominal:
-            definitions |= _blame(plant, number, amounts)
+            full = nominal[output] / scale
+            definitions |= _blame(plant, number, amounts, full)
             for name in plant.groups:
                 share = f"{name}.blame.{number} / plant.all.blame.{number}"
-                rewards[reward_name("loss", output, name)] = f"({nominal[output] / scale} - {now}) * {share}"
+                rewards[reward_name("loss", output, name)] = f"({full} - {now}) * {share}"
 
     requirements = {}
     if levels[-1].when is not None:
@@ -81,21 +86,22 @@ def _at(level: str, values: list[float] | list[bool]) -> str:
     return total(f"({level} == {number}) * {float(value)}" for number, value in enumerate(values) if value)
 
 
-def _blame(plant: Plant, number: int, amounts: list[float]) -> dict[str, str]:
+def _blame(plant: Plant, number: int, amounts: list[float], full: float) -> dict[str, str]:
     """Each group's weight in a loss: what mending it alone would win back.
 
-    Where no single group would win anything, those that are short of units share alike; failing that, those
-    with any unit amiss.
+    Where no single group would win anything, it is what the group would cost if it alone were amiss.
+    Failing that, the groups that are amiss share alike.
     """
-    definitions = {
-        f"{name}.gain.{number}": f"max(0, {_at(f'{name}.mended', amounts)} - plant.output.{number})"
-        for name in plant.groups
-    }
-    definitions[f"plant.no.gain.{number}"] = f"not {total(definitions)}"
-    short = {name: f"({name}.up < {group.needed})" for name, group in plant.groups.items()}
-    definitions[f"plant.none.short.{number}"] = f"not {total(short.values())}"
-    for name in plant.groups:
-        fallback = f"({short[name]} or plant.none.short.{number} and {name}.amiss)"
-        definitions[f"{name}.blame.{number}"] = f"{name}.gain.{number} + plant.no.gain.{number} * {fallback}"
-    definitions[f"plant.all.blame.{number}"] = total(f"{name}.blame.{number}" for name in plant.groups)
-    return definitions
+    definitions, weights = {}, dict.fromkeys(plant.groups, "0")
+    for rule in ("gain", "cost", "blame"):
+        undecided = f"plant.before.{rule}.{number}"
+        definitions[undecided] = f"not {total(weights.values())}"
+        for name, earlier in weights.items():
+            claim = {
+                "gain": f"{_at(f'{name}.mended', amounts)} - plant.output.{number}",
+                "cost": f"{full} - {_at(f'{name}.alone', amounts)}",
+                "blame": f"{name}.amiss",
+            }[rule]
+            weights[name] = f"{name}.{rule}.{number}"
+            definitions[weights[name]] = f"{earlier} + {undecided} * max(0, {claim})"
+    return definitions | {f"plant.all.blame.{number}": total(weights.values())}

@@ -120,12 +120,9 @@ def outlook(missions: Missions, confidence: float) -> Outlook:
     def expected(values: Floats, low: float = 0, high: float = 1) -> Range:
         return _expected(values, confidence, bool(plant.logged_units), low, high)
 
-    chance = expected(missions.any_shortfall)
-    # Trials that all agree still leave this much room (the exact binomial bound).
-    room = 1 - ((1 - confidence) / 2) ** (1 / hours.size)
     p10, p50, p90 = np.quantile(hours, [0.1, 0.5, 0.9])
     return Outlook(
-        shortfall_chance=Range(mean=chance.mean, low=min(chance.low, 1 - room), high=max(chance.high, room)),
+        shortfall_chance=_with_room(expected(missions.any_shortfall), hours.size, confidence, least=0),
         shortfall_hours=expected(hours, high=plant.mission_hours),
         shortfall_percentiles=Percentiles(p10=p10, p50=p50, p90=p90),
         levels={level.name: expected(rewards[reward_name("level", level.name)]) for level in plant.levels},
@@ -148,11 +145,11 @@ def compare(name: str, variant: Missions, base: Missions, confidence: float) -> 
     def change(after: Floats, before: Floats, most: float = np.inf) -> Range:
         return _expected(after - before, confidence, uncertain, -most, most)
 
-    before = base.production
+    before, chance = base.production, change(variant.any_shortfall, base.any_shortfall, most=1)
     return Variant(
         name=name,
         outlook=outlook(variant, confidence),
-        shortfall_chance_change=change(variant.any_shortfall, base.any_shortfall, most=1),
+        shortfall_chance_change=_with_room(chance, base.any_shortfall.size, confidence, least=-1),
         shortfall_hours_change=change(variant.shortfall_hours, base.shortfall_hours),
         production_availability_change={
             output: change(after, before[output])
@@ -162,8 +159,15 @@ def compare(name: str, variant: Missions, base: Missions, confidence: float) -> 
     )
 
 
+def _with_room(chance: Range, trials: int, confidence: float, least: float) -> Range:
+    """Even trials that all agree leave some doubt about a chance: the exact binomial bound."""
+    room = 1 - ((1 - confidence) / 2) ** (1 / trials)
+    low, high = min(chance.low, chance.mean - room), max(chance.high, chance.mean + room)
+    return Range(mean=chance.mean, low=max(low, least), high=min(high, 1))
+
+
 def _expected(values: Floats, confidence: float, uncertain: bool, least: float, most: float) -> Range:
-    """Percentiles of the draws' means, less the scatter that their few trials add, plus the error of the mean."""
+    """Percentiles of the draws' means, less the scatter of their few trials, plus the error of the mean."""
     tail, mean = (1 - confidence) / 2, values.mean()
     means = values.mean(axis=1)
     spread = np.zeros(2)

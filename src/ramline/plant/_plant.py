@@ -120,12 +120,12 @@ class Plant(Model):
         return {f"{group}.up": self.groups[group].needed, f"{group}.degraded": 0, f"{group}.failed": 0}
 
     @property
-    def _start(self) -> dict[str, float]:
+    def start(self) -> dict[str, float]:
         return {name: value for group in self.groups for name, value in self.perfect(group).items()}
 
     @property
     def perfect_level(self) -> Level:
-        start = self._start
+        start = self.start
         for level in self.levels:
             if level.when is None or evaluate(level.when, start, "'levels'"):
                 return level
@@ -160,7 +160,7 @@ class Plant(Model):
         for where, crew in crews.items():
             if crew is not None and crew not in self.crews:
                 raise ValueError(f"'{where}.crew': unknown crew '{crew}'. {suggestion(crew, self.crews)}")
-        start = self._start
+        start = self.start
         for where, condition in self._conditions():
             if condition is not None:
                 evaluate(condition, start, f"'{where}'")
