@@ -50,6 +50,8 @@ def analyze_availability(data: UnitData) -> Availability:
         raise NotEnoughData("the unit was observed for no time at all")
     values, absent = _Period(whole, whole, data.settings).indices()
     notes = []
+    if whole.failures and not whole.forced_hours:
+        notes.append("The failures have no length in the log, so no index counts the time spent on repairs.")
     if not whole.standby_hours:
         notes.append(
             "The log holds no standby. If it leaves that out, the operating hours are too many: inherent and "
@@ -101,6 +103,7 @@ class _Period:
     def inherent(self) -> float:
         own = self.own
         _need(own.failures, "there is no failure to take a mean over")
+        _need(own.forced_hours, "the failures have no length in the log")
         _need(own.service_hours, "the unit has no operating hours")
         return operations.inherent_availability(
             own.service_hours / own.failures, own.forced_hours / own.failures

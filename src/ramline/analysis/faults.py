@@ -15,6 +15,7 @@ NO_CODE = "(no code)"
 OTHER_CODES = "(other codes)"
 _MOST_CODES = 40
 _MOST_TRANSITIONS = 200
+_LONGEST_START = HOUR
 
 
 class Pareto(Model):
@@ -148,13 +149,20 @@ def _transitions(chain: list[str | None], confidence: float, notes: list[str]) -
     )
 
 
+def _false_starts(timeline: Timeline) -> int:
+    """Short runs that end in a failed start. They were the attempt itself, not a start that succeeded."""
+    states, lengths = np.array(timeline.spans["state"].to_list()), np.diff(timeline.clock.edges)
+    attempts = (states[1:-1] == "running") & (lengths[1:-1] <= _LONGEST_START)
+    return int((attempts & (states[2:] == "start_failure") & (states[:-2] != "unobserved")).sum())
+
+
 def _starts(timeline: Timeline, failed: int, confidence: float, notes: list[str]) -> Starts | None:
     if not timeline.hours["standby"] + timeline.hours["maintenance"]:
         notes.append(
             "The log holds no standby or maintenance, so starts are unknown and have no failure rate."
         )
         return None
-    succeeded = timeline.starts
+    succeeded = timeline.starts - _false_starts(timeline)
     if not failed + succeeded:
         return None
     if not failed:

@@ -12,6 +12,7 @@ from ramline.stats._history import Floats
 from ramline.timeline import HOUR, Micros, micros_of, to_micros
 
 _UNKNOWN_SIZE = 2.0
+_STATE_INDEX = {name: index for index, name in enumerate(STATES)}
 
 
 @dataclass(frozen=True)
@@ -45,12 +46,12 @@ def yearly_ledgers(data: UnitData) -> tuple[Ledger, dict[int, Ledger]]:
     derate_start, derate_end, sizes = _derates(data)
     span_edges = timeline.clock.edges
     edges = np.unique(np.concatenate([span_edges, bounds, derate_start, derate_end]))
-    span_states = np.array([STATES.index(name) for name in timeline.spans["state"].to_list()], dtype=np.int64)
+    span_states = np.array([_STATE_INDEX[name] for name in timeline.spans["state"].to_list()], dtype=np.int64)
     states = span_states[np.searchsorted(span_edges, edges[:-1], side="right") - 1]
     lengths = np.diff(edges)
-    available = (states == STATES.index("running")) | (states == STATES.index("standby"))
+    available = (states == _STATE_INDEX["running"]) | (states == _STATE_INDEX["standby"])
     depth = _deepest(edges, derate_start, derate_end, sizes) * available
-    maintained = span_states == STATES.index("maintenance")
+    maintained = span_states == _STATE_INDEX["maintenance"]
     episodes = (
         (micros_of(timeline.failures["start"]), micros_of(timeline.failures["end"])),
         (span_edges[:-1][maintained], span_edges[1:][maintained]),

@@ -12,6 +12,7 @@ from ramline.stats.nhpp._trend import (
     laplace_test,
     lewis_robinson_test,
     mil_hdbk_189_test,
+    reverse_arrangement_test,
 )
 
 __all__ = [
@@ -28,4 +29,5 @@ __all__ = [
     "laplace_test",
     "lewis_robinson_test",
     "mil_hdbk_189_test",
+    "reverse_arrangement_test",
 ]

@@ -28,11 +28,15 @@ def cvm_p_value(statistic: float, size: int) -> float:
     return float(expit(log_odds[-1] + slope * (statistic - quantiles[-1])))
 
 
-def as_if_from_new(statistic: float, log_age_quantiles: Floats) -> float:
-    """Carry a statistic from other windows to the table's scale, by matching lognormal approximations."""
+def cvm_p_value_on_windows(statistic: float, log_age_quantiles: Floats) -> float:
+    """Carry the statistic to the table's last row, by matching lognormal approximations of the two limits.
+
+    The other rows owe their short tails to the start at age 0, and would reject too often here.
+    """
     centre, spread = _lognormal(log_age_quantiles)
     table_centre, table_spread = _FROM_NEW
-    return math.exp(table_centre + table_spread * (math.log(statistic) - centre) / spread)
+    comparable = math.exp(table_centre + table_spread * (math.log(statistic) - centre) / spread)
+    return cvm_p_value(comparable, size=int(_table()[0][-1]))
 
 
 def _lognormal(log_age_quantiles: Floats) -> tuple[float, float]:

@@ -8,7 +8,7 @@ from scipy.special import chdtrc
 from ramline._errors import NotEnoughData
 from ramline.stats._history import Floats
 from ramline.stats._results import HypothesisTest
-from ramline.stats.nhpp._cvm_null import LEVELS, as_if_from_new, cvm_p_value
+from ramline.stats.nhpp._cvm_null import LEVELS, cvm_p_value, cvm_p_value_on_windows
 from ramline.stats.nhpp._exposure import Span
 from ramline.stats.nhpp._likelihood import AgeLikelihood, CountLikelihood
 from ramline.stats.nhpp._power_law import PowerLawFit
@@ -35,10 +35,12 @@ def cramer_von_mises_test(fit: PowerLawFit) -> HypothesisTest:
     size, exposure = sample.failures, sample.exposure
     beta = sample.beta * (size - 1) / size
     gaps = exposure.cdf(beta, sample.log_ages) - np.arange(0.5, size) / size
-    statistic = comparable = 1 / (12 * size) + float(gaps @ gaps)
-    if not exposure.whole:
-        comparable = as_if_from_new(statistic, exposure.quantiles(beta, LEVELS))
-    return HypothesisTest("Cramér-von Mises", statistic, cvm_p_value(comparable, size))
+    statistic = 1 / (12 * size) + float(gaps @ gaps)
+    if exposure.whole:
+        p_value = cvm_p_value(statistic, size)
+    else:
+        p_value = cvm_p_value_on_windows(statistic, exposure.quantiles(beta, LEVELS))
+    return HypothesisTest("Cramér-von Mises", statistic, p_value)
 
 
 def chi_square_test(fit: PowerLawFit) -> HypothesisTest:

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import gammainc, gammaincc, stdtr
 
-from ramline._errors import NotEnoughData
+from ramline._errors import InputError, NotEnoughData
 from ramline.stats._history import FailureHistory, Floats
 from ramline.stats._results import HypothesisTest, tail
 from ramline.stats.nhpp._inputs import Histories, as_tuple, positive_hours
@@ -75,16 +75,30 @@ def lewis_robinson_test(history: FailureHistory) -> TrendTest:
     >>> round(lewis_robinson_test(FailureHistory([22, 58, 71, 156, 225], end=300)).statistic, 2)
     -1.64
     """
-    laplace = laplace_test(history)
-    if history.failures < 3:
-        raise NotEnoughData(f"The Lewis-Robinson test needs 3 failures; found {history.failures}.")
-    gaps = np.diff(history.ages, prepend=history.start)
-    variation = float(gaps.std(ddof=1) / gaps.mean())
-    if variation < 1e-9:
-        raise NotEnoughData("The Lewis-Robinson test needs times between failures that are not all equal.")
-    statistic = laplace.statistic / variation
+    laplace, gaps = laplace_test(history), _gaps(history)
+    statistic = laplace.statistic / float(gaps.std(ddof=1) / gaps.mean())
     p_value = 2 * float(stdtr(history.failures - 1, -abs(statistic)))
     return TrendTest("Lewis-Robinson", statistic, p_value, laplace.direction)
+
+
+def reverse_arrangement_test(history: FailureHistory) -> TrendTest:
+    """Count the pairs of times between failures in which the later is the longer.
+
+    NIST/SEMATECH e-Handbook 8.2.3.4. It assumes no distribution; the p-value is that of Kendall's tau.
+
+    >>> reverse_arrangement_test(FailureHistory([22, 58, 71, 156, 225], end=300)).statistic
+    7.0
+    """
+    from scipy.stats import kendalltau  # slow to import, and no other test needs it
+
+    gaps = _gaps(history)
+    ties = np.unique(gaps, return_counts=True)[1]
+    pairs, tied = math.comb(len(gaps), 2), int(ties @ (ties - 1)) // 2
+    kendall = kendalltau(np.arange(len(gaps)), gaps)
+    surplus = round(kendall.statistic * math.sqrt(pairs * (pairs - tied)))
+    return TrendTest(
+        "reverse arrangement", (pairs - tied + surplus) / 2, float(kendall.pvalue), _direction(-surplus)
+    )
 
 
 def growing_laplace(history: FailureHistory, step_hours: float = 672.0) -> GrowingLaplace:
@@ -118,6 +132,17 @@ def _positions(histories: Histories) -> tuple[Floats, Floats]:
             f"found {len(positions)}."
         )
     return positions, np.repeat([history.hours for history in listed], [len(part) for part in parts])
+
+
+def _gaps(history: FailureHistory) -> Floats:
+    if not isinstance(history, FailureHistory):
+        raise InputError("This test takes one FailureHistory.")
+    if history.failures < 3:
+        raise NotEnoughData(f"This test needs 3 failures; found {history.failures}.")
+    gaps = np.diff(history.ages, prepend=history.start)
+    if np.ptp(gaps) <= 1e-9 * gaps.mean():
+        raise NotEnoughData("This test needs times between failures that are not all equal.")
+    return gaps
 
 
 def _direction(rise: float) -> Direction:

@@ -1,7 +1,7 @@
 """A machine's own hour counter against the operating hours calculated from its log."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -18,6 +18,10 @@ _LEAST_TOLERANCE_HOURS = 3.0
 _ROBUST_DEVIATIONS = 6 * 1.4826
 _RATE_TOLERANCE = 0.05
 _LONGEST_EXCURSION = 10
+# Smaller lasting moves count as drift: a counter misses some time around each start.
+_LEAST_BREAK_HOURS = 12.0
+# A smaller one is likelier a correction, or a date one day out, than another engine.
+_LEAST_SWAP_HOURS = 48.0
 
 
 @dataclass(frozen=True)
@@ -70,22 +74,27 @@ def compare_counter(
     if len(calculated) < 2 or calculated[0] == calculated[-1]:
         raise NotEnoughData("It takes two counter readings with operating hours between them.")
 
-    stuck = _stuck(calculated, recorded)
-    moving = np.flatnonzero(~stuck)
+    moving = np.flatnonzero(~_stuck(calculated, recorded))
     rate, tolerance = _course(np.diff(calculated[moving]), np.diff(recorded[moving]))
     course = _Course(calculated.tolist(), recorded.tolist(), calendar.tolist(), rate, tolerance)
-    late, high, breaks = np.flatnonzero(stuck).tolist(), [], []
+    sound = course.sound(moving.tolist())
+    late: list[int] = []
+    high: list[int] = []
+    breaks = []
     run = counted = 0.0
-    for before, strays, after in course.steps(moving.tolist()):
-        for stray in strays:
+    for before, after in pairwise(sound):
+        for stray in range(before + 1, after):
             (late if course.surplus(before, stray) < 0 else high).append(stray)
-        if kind := course.departure(before, after):
-            breaks.append(CounterBreak(kind, before, after, course.surplus(before, after)))
+        if abs(surplus := course.surplus(before, after)) >= _LEAST_BREAK_HOURS and (
+            kind := course.departure(before, after)
+        ):
+            breaks.append(CounterBreak(kind, before, after, surplus))
         else:
             run += course.calculated[after] - course.calculated[before]
             counted += course.recorded[after] - course.recorded[before]
+    late.extend(range(sound[-1] + 1, len(recorded)))
     drift = counted / run - 1 if run else None
-    return CounterComparison(drift, tuple(sorted(late)), tuple(high), tuple(breaks), tolerance)
+    return CounterComparison(drift, tuple(late), tuple(high), tuple(breaks), tolerance)
 
 
 def _stuck(calculated: Floats, recorded: Floats) -> NDArray[np.bool_]:
@@ -104,7 +113,7 @@ def _course(run: Floats, counted: Floats) -> tuple[float, float]:
         return 1.0, _LEAST_TOLERANCE_HOURS
     run, counted = run[usual], counted[usual]
     order = np.argsort(counted / run)
-    weights = run[order].cumsum()
+    weights = np.minimum(run[order], 2 * np.median(run)).cumsum()  # no one long run may set the rate
     middle = order[np.searchsorted(weights, weights[-1] / 2)]
     rate = float(counted[middle] / run[middle])
     scatter = float(np.median(np.abs(counted - rate * run)))
@@ -127,33 +136,30 @@ class _Course:
         """How a reading departs from the course set by an earlier one, if it does."""
         run = self.calculated[after] - self.calculated[before]
         counted = self.recorded[after] - self.recorded[before]
-        if counted < -_LEAST_TOLERANCE_HOURS:
-            return "reset"
-        surplus = counted - self.rate * run
-        if abs(surplus) <= self.tolerance + _RATE_TOLERANCE * run:
+        surplus, backwards = counted - self.rate * run, counted < -_LEAST_TOLERANCE_HOURS
+        if not backwards and abs(surplus) <= self.tolerance + _RATE_TOLERANCE * run:
             return None
+        large = abs(surplus) >= _LEAST_SWAP_HOURS
         if surplus < 0:
-            return "loss"
-        return "jump" if counted > self.calendar[after] - self.calendar[before] + self.tolerance else "gain"
+            return "reset" if backwards and large else "loss"
+        outran = counted > self.calendar[after] - self.calendar[before] + self.tolerance
+        return "jump" if outran and large else "gain"
 
-    def steps(self, readings: list[int]) -> Iterator[tuple[int, list[int], int]]:
-        """Each step from one sound reading to the next, with the strays between them."""
-        here = 0
-        while here + 1 < len(readings):
-            there = here + 1
-            if self.departure(readings[here], readings[there]):
-                there = self._return(readings, here) or there
-            yield readings[here], readings[here + 1 : there], readings[there]
-            here = there
+    def sound(self, readings: list[int]) -> list[int]:
+        """The readings left when each excursion from the course is taken out."""
+        kept, here = readings[:1], 1
+        while here < len(readings):
+            if self.departure(kept[-1], readings[here]):
+                size = abs(self.surplus(kept[-1], readings[here]))
+                ahead = range(here + 1, min(here + 1 + _LONGEST_EXCURSION, len(readings)))
+                back = next((at for at in ahead if self._rejoins(kept[-1], readings[at], size)), None)
+                if back is not None:
+                    here = back
+                elif len(kept) > 1 and self._rejoins(kept[-2], readings[here], size):
+                    kept.pop()  # the reading before was off, but after so long a run that it passed
+            kept.append(readings[here])
+            here += 1
+        return kept
 
-    def _return(self, readings: list[int], here: int) -> int | None:
-        """The first reading that is back on course, and has made up most of the departure."""
-        start, departure = readings[here], abs(self.surplus(readings[here], readings[here + 1]))
-        for there in range(here + 2, min(here + 2 + _LONGEST_EXCURSION, len(readings))):
-            end = readings[there]
-            if (
-                not self.departure(start, end)
-                and abs(self.surplus(start, end)) < departure / 2 + self.tolerance
-            ):
-                return there
-        return None
+    def _rejoins(self, before: int, after: int, departure_hours: float) -> bool:
+        return not self.departure(before, after) and abs(self.surplus(before, after)) < departure_hours / 2
