@@ -11,6 +11,7 @@ from prefect.states import Completed, Failed, State
 from prefect.task_runners import ThreadPoolTaskRunner
 from prefect.utilities.annotations import quote
 
+from ramline._drop import DropFolder, find_logs
 from ramline._errors import InputError, explain_os_error
 from ramline._hashing import method_version
 from ramline.analysis.plants import check_plant
@@ -18,21 +19,25 @@ from ramline.analysis.results import Results
 from ramline.analysis.source import split_by_unit
 from ramline.flows.fanout import Fanout, announce
 from ramline.flows.fleet import analyze_fleet
-from ramline.flows.ingest import take_in
+from ramline.flows.ingest import Intake, take_in
+from ramline.flows.notices import Notices
 from ramline.flows.publish import publish_run
 from ramline.flows.units import analyze_units
-from ramline.ingest import find_files
 from ramline.settings import Settings, load_settings
 from ramline.store import REPORT, Manifest, ResultsFolder, reading_key
 from ramline.tasks.ingest import build_tables
 
 REFUSED = "Refused"
 PARTLY_PUBLISHED = "PartlyPublished"
+NOTHING_TO_PUBLISH = "NothingToPublish"
 
 
 @dataclass(frozen=True)
 class Request:
-    """`named` are the files that were asked for one by one. `settings` of None keeps the last run's."""
+    """`named` are the files that were asked for one by one. `settings` of None keeps the last run's.
+
+    With `drop`, the run is unattended: `files` come from that folder, and a bad one fails only the first run.
+    """
 
     out: Path
     files: Sequence[Path]
@@ -41,6 +46,7 @@ class Request:
     as_of: datetime | None = None
     withdraw: Sequence[str] = ()
     folder_url: str | None = None
+    drop: DropFolder | None = None
 
 
 @flow(name="ramline", task_runner=ThreadPoolTaskRunner(max_workers=2), persist_result=False)  # type: ignore[arg-type]
@@ -54,15 +60,15 @@ def run_flow(
     """Add log files to a results folder, or withdraw some, and publish a run."""
     try:
         settings = None if withdraw and not config else load_settings(config)
-        request = Request(out, find_files(inputs), settings, inputs, as_of, withdraw or ())
+        request = Request(out, find_logs(inputs, out), settings, inputs, as_of, withdraw or ())
     except InputError as error:
         return Failed(name=REFUSED, message=str(error))
     return run_pipeline(request)
 
 
-def run_pipeline(request: Request) -> State[Any]:
+def run_pipeline(request: Request, fanout: Fanout | None = None) -> State[Any]:
     """The state says how the run went, since Prefect calls a flow complete even if its tasks have failed."""
-    fanout = Fanout()
+    fanout = fanout or Fanout()
     try:
         folder = ResultsFolder.open_or_new(request.out)
         with folder.writing(on_wait=announce):
@@ -73,6 +79,8 @@ def run_pipeline(request: Request) -> State[Any]:
         return Failed(name=REFUSED, message=explain_os_error(error))
     finally:
         fanout.await_records()
+    if results is None:
+        return Completed(name=NOTHING_TO_PUBLISH, message="The drop folder holds no readable log yet.")
     message = (
         f"Published run {results.run_id}: {len(results.recomputed)} of {len(results.units)} units recomputed."
     )
@@ -83,18 +91,25 @@ def run_pipeline(request: Request) -> State[Any]:
     return Completed(message=message, data=quote(results))
 
 
-def _run_stages(fanout: Fanout, folder: ResultsFolder, request: Request) -> Results:
+def _run_stages(fanout: Fanout, folder: ResultsFolder, request: Request) -> Results | None:
     now = datetime.now(UTC).replace(microsecond=0)
     previous = folder.latest()
     settings = request.settings or Settings.model_validate(folder.manifest().settings)
     for plant in settings.plants:
         check_plant(plant)
-    intake = take_in(fanout, folder, previous, request.files, request.named, request.withdraw, settings)
-    refusals = [file.reason for file in intake.refused]
-    if refusals and len(refusals) == len(request.files):
-        raise InputError("\n".join(refusals))
-    if not intake.inputs and not previous:
-        raise InputError("No log files were found. Give a file, or a folder that holds some.")
+    is_steady = request.drop.is_unchanged if request.drop else lambda _: True
+    intake = take_in(
+        fanout, folder, previous, request.files, request.named, request.withdraw, settings, is_steady
+    )
+    notices = Notices(fanout, folder, request.drop)
+    refusals = [file.reason for file in notices.newly_refused(intake.refused)]
+    if _lacks_input(request, intake, previous):
+        notices.tell_refused(intake.refused)
+        if request.drop and not refusals:
+            return None
+        raise InputError(
+            "\n".join(refusals) or "No log files were found. Give a file, or a folder that holds some."
+        )
 
     announce("Building the fleet's tables")
     tables, records = fanout.submit(
@@ -132,7 +147,7 @@ def _run_stages(fanout: Fanout, folder: ResultsFolder, request: Request) -> Resu
         rejected=records.rejected,
         settings=settings,
         failures=manifest.failures,
-        refused_files=refusals,
+        refused_files=[file.reason for file in intake.refused],
         run_id=manifest.run_id,
         report=folder.run(manifest.run_id) / REPORT,
         recomputed=manifest.recomputed,
@@ -141,7 +156,15 @@ def _run_stages(fanout: Fanout, folder: ResultsFolder, request: Request) -> Resu
     publish_run(fanout, folder, manifest, results, request.folder_url)
     for failure in manifest.failures:
         get_run_logger().error("%s", failure)
+    notices.tell_refused(intake.refused)
+    notices.tell_attention(manifest, results, request.folder_url)
     return results
+
+
+def _lacks_input(request: Request, intake: Intake, previous: Manifest | None) -> bool:
+    """Unattended, the kept files are published again whatever was dropped."""
+    all_refused = bool(intake.refused) and len(intake.refused) == len(request.files)
+    return (all_refused and not request.drop) or not (intake.inputs or previous)
 
 
 def results_of(state: State[Any]) -> Results:

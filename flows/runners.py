@@ -3,15 +3,33 @@
 import multiprocessing
 import os
 import threading
-from typing import Any
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from typing import Any, TypeVar
 
+from prefect import Task
+from prefect.client.orchestration import get_client
+from prefect.exceptions import PrefectException
+from prefect.futures import PrefectFuture
+from prefect.runtime import flow_run
+from prefect.states import Crashed
 from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner
 
 from ramline._errors import InputError
+from ramline._hashing import method_version
 from ramline.settings import Settings
+
+T = TypeVar("T")
 
 # Below this many units, starting processes costs more than it saves.
 PROCESSES_FROM_UNITS = 300
+SCHEDULER_SECONDS = 10
+WORKER_SECONDS = 60
+
+
+class WorkerLost(Exception):
+    """A task did not end, because its process or its cluster did."""
 
 
 def worker_count(settings: Settings) -> int:
@@ -20,36 +38,23 @@ def worker_count(settings: Settings) -> int:
     return settings.workers or min(cores, 8)
 
 
-def separate_runner(settings: Settings, units: int) -> TaskRunner[Any] | None:
+def separate_runner(settings: Settings, units: int) -> AbstractContextManager[TaskRunner[Any] | None]:
     """The runner for this many units, or None for the flow's own threads."""
-    workers = worker_count(settings)
-    if settings.runner == "dask" or (settings.runner == "auto" and settings.dask_scheduler):
-        return _dask_runner(settings.dask_scheduler, workers)
+    workers = min(worker_count(settings), units)
+    if units and (settings.runner == "dask" or (settings.runner == "auto" and settings.dask_scheduler)):
+        return _dask(settings.dask_scheduler, workers)
     worthwhile = units >= PROCESSES_FROM_UNITS and workers > 1
-    if settings.runner == "processes" or (settings.runner == "auto" and worthwhile):
-        return ProcessPoolTaskRunner(max_workers=min(workers, units), initializer=_end_with_parent)
-    return None
+    if units and (settings.runner == "processes" or (settings.runner == "auto" and worthwhile)):
+        return process_pool(workers)
+    return nullcontext()
 
 
-def _dask_runner(scheduler: str | None, workers: int) -> TaskRunner[Any]:
-    try:
-        from prefect_dask import DaskTaskRunner
-    except ImportError:
-        raise InputError("The settings ask for Dask. Install ramline with the extra `dask`.") from None
-    local = {
-        "n_workers": workers,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-    }
-    runner: TaskRunner[Any] = (
-        DaskTaskRunner(address=scheduler) if scheduler else DaskTaskRunner(cluster_kwargs=local)
-    )
-    return runner
+def process_pool(workers: int) -> ProcessPoolTaskRunner:
+    return ProcessPoolTaskRunner(max_workers=workers, initializer=end_with_parent)
 
 
-def _end_with_parent() -> None:
-    """A pool's worker would otherwise wait for ever once the run is killed."""
+def end_with_parent() -> None:
+    """A child process would otherwise wait for ever once its parent is killed."""
 
     def watch() -> None:
         if parent := multiprocessing.parent_process():
@@ -57,3 +62,78 @@ def _end_with_parent() -> None:
             os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
+
+
+def result_of(future: PrefectFuture[T], runner: TaskRunner[Any] | None, task: Task[..., T], name: str) -> T:
+    """A task's result. One lost with its worker cannot say so itself, and is marked crashed here."""
+    try:
+        if runner and not isinstance(runner, ProcessPoolTaskRunner):
+            _await_dask(future, runner)
+        return future.result()
+    except (BrokenExecutor, WorkerLost) as error:
+        crashed = Crashed(message="Its worker was lost.")
+        with get_client(sync_client=True) as client:
+            with suppress(PrefectException):
+                key = str(future.task_run_id)
+                client.create_task_run(task, flow_run.id, key, id=future.task_run_id, name=name)
+            with suppress(PrefectException):
+                client.set_task_run_state(future.task_run_id, crashed, force=True)
+        raise WorkerLost from error
+
+
+@contextmanager
+def _dask(scheduler: str | None, workers: int) -> Iterator[TaskRunner[Any]]:
+    try:
+        from prefect_dask import DaskTaskRunner
+    except ImportError:
+        raise InputError("The settings ask for Dask. Install ramline with the extra `dask`.") from None
+    if not scheduler:
+        local = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+        with DaskTaskRunner(cluster_kwargs={"n_workers": workers, **local}) as runner:
+            yield runner
+        return
+    with DaskTaskRunner(address=scheduler, client_kwargs={"timeout": SCHEDULER_SECONDS}) as runner:
+        _check_cluster(runner, scheduler)
+        yield runner
+
+
+def _check_cluster(runner: Any, scheduler: str) -> None:
+    place = f"The Dask scheduler at {scheduler}"
+    try:
+        client = runner.client
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"{place} cannot be reached ({error}). Start it, or mend `dask_scheduler` in the settings."
+        ) from None
+    if not _has_workers(client):
+        raise InputError(f"{place} has no workers. Start some with `dask worker {scheduler}`.")
+    # Results are stored under this machine's method version, so other code must not compute them.
+    for worker, version in client.run(method_version, on_error="return").items():
+        if version != method_version() and not isinstance(version, OSError):
+            raise InputError(
+                f"The Dask worker at {worker} does not run ramline {method_version()}: it gave {version!r}. "
+                "Install the same release on every worker, and restart them."
+            )
+
+
+def _has_workers(client: Any) -> bool:
+    try:
+        client.wait_for_workers(1, timeout=WORKER_SECONDS)
+    except Exception:
+        return False
+    return True
+
+
+def _await_dask(future: Any, runner: Any) -> None:
+    """Dask moves a dead worker's tasks to the others, but waits for ever if none is left."""
+    while True:
+        try:
+            # A task that fails gives a failed state, so every error here is the cluster's.
+            future.wrapped_future.result(timeout=5)
+            return
+        except TimeoutError:
+            if not _has_workers(runner.client):
+                # This cancels all tasks, so that they do not each wait for a worker.
+                runner.client.close()
+        except Exception as error:
+            raise WorkerLost from error

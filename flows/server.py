@@ -20,6 +20,8 @@ from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_se
 from ramline._errors import InputError
 
 STARTUP_SECONDS = 300
+# A server whose parent was killed takes a moment to let go of its port.
+PORT_SECONDS = 6
 
 
 @contextmanager
@@ -33,7 +35,8 @@ def prefect_server(ui_port: int | None = None) -> Iterator[str]:
         with get_client(sync_client=True) as client:
             if error := client.api_healthcheck():
                 raise InputError(
-                    f"The Prefect server at {url} does not answer ({error}). Start it, or unset PREFECT_API_URL."
+                    f"The Prefect server at {url} does not answer ({error}). "
+                    "Start it, or unset PREFECT_API_URL."
                 )
         yield url
         return
@@ -62,9 +65,13 @@ def _own_server(port: int, with_ui: bool) -> Iterator[str]:
         str(port),
         "ui" if with_ui else "api",
     ]
-    environment = (
-        os.environ | settings.to_environment_variables(exclude_unset=True) | {"PREFECT_UI_API_URL": "/api"}
-    )
+    defaults = {
+        "PREFECT_UI_API_URL": "/api",
+        # Prefect would unpack its UI into site-packages, and let any web page in the browser call its API.
+        "PREFECT_UI_STATIC_DIRECTORY": str(settings.home / "ui"),
+        "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": f"http://127.0.0.1:{port}",
+    }
+    environment = defaults | dict(os.environ) | settings.to_environment_variables(exclude_unset=True)
     # Two servers must not migrate one database at once.
     with TemporaryFile() as log, FileLock(settings.home / "ramline-startup.lock") as starting:
         # In a session of its own, Ctrl-C does not reach it before the flow has reported its last state.
@@ -80,11 +87,18 @@ def _own_server(port: int, with_ui: bool) -> Iterator[str]:
 
 
 def _free_port(wanted: int | None) -> int:
-    try:
-        with socket.create_server(("127.0.0.1", wanted or 0)) as probe:
-            return int(probe.getsockname()[1])
-    except (OSError, OverflowError) as error:
-        raise InputError(f"Port {wanted} cannot be used ({error}). Choose another with --port.") from None
+    deadline = time.monotonic() + PORT_SECONDS
+    while True:
+        try:
+            with socket.create_server(("127.0.0.1", wanted or 0)) as probe:
+                return int(probe.getsockname()[1])
+        except OSError as error:
+            if time.monotonic() > deadline:
+                raise InputError(
+                    f"Port {wanted} cannot be used ({os.strerror(error.errno or 0)}). Choose another with "
+                    "--port, or set PREFECT_API_URL to join a Prefect server that runs there."
+                ) from None
+        time.sleep(0.2)
 
 
 def _await_health(server: subprocess.Popen[bytes], url: str, log: IO[bytes]) -> None:

@@ -4,12 +4,17 @@ import os
 import signal
 import sys
 import threading
+import time
+
+SHUTDOWN_SECONDS = 5
 
 
 def _end_with_parent() -> None:
     # The parent holds the other end of this pipe. A raw read takes no lock that would block the exit.
     os.read(sys.stdin.fileno(), 1)
     signal.raise_signal(signal.SIGTERM)
+    time.sleep(SHUTDOWN_SECONDS)
+    os._exit(1)
 
 
 def main(port: int, with_ui: bool) -> None:

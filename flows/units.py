@@ -1,10 +1,10 @@
 """The second stage: every unit whose data, settings or method has changed."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import nullcontext
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from prefect import get_run_logger
 from prefect.futures import PrefectFuture
 from prefect.task_runners import TaskRunner
 from prefect.utilities.annotations import quote
@@ -13,7 +13,7 @@ from ramline.analysis.outcome import describe
 from ramline.analysis.source import UnitSource
 from ramline.analysis.unit import ANALYSES, UnitResult, failed_unit
 from ramline.flows.fanout import Fanout, announce
-from ramline.flows.runners import separate_runner, worker_count
+from ramline.flows.runners import WorkerLost, process_pool, result_of, separate_runner, worker_count
 from ramline.settings import Settings
 from ramline.store import Files, ResultsFolder, UnitVersion, has_unit, load_unit, store_unit, version_of
 from ramline.tasks.units import analyze_batch, derive_timeline, gather_results, run_analysis
@@ -22,6 +22,12 @@ from ramline.tasks.units import analyze_batch, derive_timeline, gather_results, 
 BATCH_FROM_UNITS = 25
 BATCHES_PER_WORKER = 6
 MAX_BATCH_UNITS = 250
+MAX_RESTARTS = 6
+_DIED = "The process that analysed it died, again and again. Check the machine's free memory."
+
+Batch = Sequence[UnitSource]
+# A unit's name, with its files or the reason why there are none.
+Outcome = tuple[str, Files | str]
 
 
 @dataclass(frozen=True)
@@ -40,8 +46,7 @@ def analyze_units(
     stage = f"Analysing {len(stale):,} of {len(sources):,} units"
     announce(stage, 0, len(stale))
     failed = {}
-    runner = separate_runner(settings, len(stale)) if stale else None
-    with runner or nullcontext():
+    with separate_runner(settings, len(stale)) as runner:
         if runner or len(stale) >= BATCH_FROM_UNITS:
             outcomes = _in_batches(fanout, stale, runner, worker_count(settings))
         else:
@@ -63,7 +68,7 @@ def analyze_units(
     )
 
 
-def _step_by_step(fanout: Fanout, sources: Sequence[UnitSource]) -> Iterator[tuple[str, Files | str]]:
+def _step_by_step(fanout: Fanout, sources: Sequence[UnitSource]) -> Iterator[Outcome]:
     steps: dict[str, list[PrefectFuture[Any]]] = {}
     for source in sources:
         data = fanout.submit(derive_timeline, f"{source.unit}: timeline", source=quote(source))
@@ -86,20 +91,48 @@ def _step_by_step(fanout: Fanout, sources: Sequence[UnitSource]) -> Iterator[tup
 
 def _in_batches(
     fanout: Fanout, sources: Sequence[UnitSource], runner: TaskRunner[Any] | None, workers: int
-) -> Iterator[tuple[str, Files | str]]:
+) -> Iterator[Outcome]:
+    """Batches that are lost with their worker are redone here, in one process at a time.
+
+    That spares memory, the usual cause, and shows which unit is to blame if the process dies again.
+    """
     size = min(-(-len(sources) // (workers * BATCHES_PER_WORKER)), MAX_BATCH_UNITS)
-    pending = []
-    for first in range(0, len(sources), size):
-        batch = sources[first : first + size]
-        name = f"{batch[0].unit} to {batch[-1].unit}" if len(batch) > 1 else batch[0].unit
-        pending.append(
-            (batch, fanout.submit(analyze_batch, f"{name}: all analyses", runner, sources=quote(batch)))
-        )
+    batches = [sources[first : first + size] for first in range(0, len(sources), size)]
+    lost = yield from _run_batches(fanout, batches, runner)
+    for _ in range(MAX_RESTARTS):
+        if not lost:
+            return
+        get_run_logger().warning("A worker was lost. Redoing %d units", sum(map(len, lost)))
+        with process_pool(1) as pool:
+            lost = yield from _run_batches(fanout, lost, pool)
+        suspects = lost.pop(0) if lost else []
+        if len(suspects) == 1:
+            yield suspects[0].unit, _DIED
+        else:
+            lost += [[source] for source in suspects]
+    yield from ((source.unit, _DIED) for batch in lost for source in batch)
+
+
+def _run_batches(
+    fanout: Fanout, batches: Sequence[Batch], runner: TaskRunner[Any] | None
+) -> Generator[Outcome, None, list[Batch]]:
+    """Yield the outcomes, and return the batches that were lost."""
+    pending, lost = [], []
+    for batch in batches:
+        units = f"{batch[0].unit} to {batch[-1].unit}" if len(batch) > 1 else batch[0].unit
+        name = f"{units}: all analyses"
+        pending.append((batch, name, fanout.submit(analyze_batch, name, runner, sources=quote(batch))))
     while pending:
-        batch, future = pending.pop(0)
-        outcome = _outcome(future)
-        for source in batch:
-            yield source.unit, outcome if isinstance(outcome, str) else outcome[source.unit]
+        batch, name, future = pending.pop(0)
+        try:
+            outcomes = result_of(future, runner, analyze_batch, name)
+        except WorkerLost:
+            lost.append(batch)
+            continue
+        except Exception as error:
+            outcomes = dict.fromkeys((source.unit for source in batch), describe(error))
+        yield from outcomes.items()
+    return lost
 
 
 def _outcome(future: PrefectFuture[Any]) -> Any:

@@ -2,6 +2,7 @@
 
 import errno
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 from prefect import Task
@@ -11,13 +12,20 @@ from prefect.states import State
 P = ParamSpec("P")
 T = TypeVar("T")
 
-RETRY_DELAYS_SECONDS = [1.0, 5.0, 15.0]
+RETRY_DELAYS_SECONDS = [1.0, 3.0, 8.0]
 _LASTING = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS}
 
 
-def _is_passing_fault(_task: object, _run: object, state: State[Any]) -> bool:
-    """A network folder may be back in a moment. Bad data and a full disk will not be."""
-    return isinstance(state.data, OSError) and state.data.errno not in _LASTING
+def is_passing_fault(error: object) -> bool:
+    """A network folder or a locked file may be back in a moment. Bad data and a full disk will not be."""
+    if isinstance(error, FileNotFoundError) and error.filename:
+        # Gone from a folder that is still there, the file was removed.
+        return not Path(error.filename).parent.exists()
+    return isinstance(error, OSError) and error.errno not in _LASTING
+
+
+def _should_retry(_task: object, _run: object, state: State[Any]) -> bool:
+    return is_passing_fault(state.data)
 
 
 def task(function: Callable[P, T]) -> Task[P, T]:
@@ -29,5 +37,5 @@ def task(function: Callable[P, T]) -> Task[P, T]:
         persist_result=False,
         retries=len(RETRY_DELAYS_SECONDS),
         retry_delay_seconds=RETRY_DELAYS_SECONDS,
-        retry_condition_fn=_is_passing_fault,
+        retry_condition_fn=_should_retry,
     )

@@ -1,0 +1,101 @@
+"""One results folder's deployment on the Prefect server: its schedule, its trigger and its queue of runs."""
+
+import socket
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, cast
+from uuid import UUID
+
+from prefect._vendor.croniter import croniter
+from prefect.client.orchestration import SyncPrefectClient
+from prefect.client.schemas.filters import FlowRunFilter
+from prefect.client.schemas.objects import FlowRun
+from prefect.deployments.runner import RunnerDeployment
+from prefect.events import DeploymentEventTrigger, Event
+from prefect.exceptions import ObjectNotFound
+from prefect.schedules import Cron, Schedule
+from prefect.states import Cancelled, Crashed, Pending, State
+from prefect.types.entrypoint import EntrypointType
+
+from ramline._errors import InputError
+from ramline._hashing import digest
+from ramline.flows.unattended import drop_flow
+from ramline.store import unit_slug
+from ramline.tasks.events import FILES_DROPPED, post_events
+
+
+def cron_schedule(cron: str, timezone: str) -> Schedule:
+    try:
+        schedule = Cron(cron, timezone=timezone, slug="nightly")
+        # The 30th of February passes for valid, but never comes.
+        croniter(cron, datetime.now(UTC)).get_next()
+    except ValueError:
+        raise InputError(
+            f"--cron '{cron}' names no time. Write minute, hour, day, month and weekday, such as '0 2 * * *'."
+        ) from None
+    return schedule
+
+
+class Deployment:
+    def __init__(
+        self, client: SyncPrefectClient, out: Path, schedule: Schedule, parameters: dict[str, Any]
+    ) -> None:
+        """Register it, or bring it up to date and switch it on again."""
+        self._client = client
+        # Folders of one name may lie in different places, and on different machines.
+        self.name = unit_slug(f"{out.name} {digest(socket.gethostname(), str(out))}")
+        self._resource = {"prefect.resource.id": f"ramline.drop.{self.name}"}
+        trigger = DeploymentEventTrigger(
+            name=f"ramline: files dropped for {self.name}", expect={FILES_DROPPED}, match=self._resource
+        )
+        deployment = RunnerDeployment.from_flow(
+            drop_flow,
+            name=self.name,
+            schedules=[schedule],
+            paused=False,
+            parameters=parameters,
+            triggers=[trigger],
+            tags=["ramline"],
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
+        self.id = cast(UUID, deployment.apply())
+
+    def trigger(self, files: int) -> None:
+        event = {"event": FILES_DROPPED, "resource": self._resource, "payload": {"files": files}}
+        post_events([Event.model_validate(event)])
+
+    def queue_run(self) -> None:
+        self._client.create_flow_run_from_deployment(self.id)
+
+    def claim_run(self) -> FlowRun | None:
+        """The next run that is due. Every run reads the whole folder, so it stands for all like it."""
+        due = self._client.get_scheduled_flow_runs_for_deployments([self.id], datetime.now(UTC))
+        if not due:
+            return None
+        *skipped, last = [run for run in due if run.parameters == due[0].parameters]
+        for run in skipped:
+            self.end(run.id, Cancelled(name="Skipped", message=f"Run {last.name} does its work."))
+        state = self._client.set_flow_run_state(last.id, Pending()).state
+        return self._client.read_flow_run(last.id) if state and state.is_pending() else None
+
+    def state_of(self, run: UUID) -> State[Any]:
+        try:
+            return self._client.read_flow_run(run).state or Pending()
+        except ObjectNotFound:
+            return Cancelled(message="The run was deleted.")
+
+    def end(self, run: UUID, state: State[Any]) -> None:
+        with suppress(ObjectNotFound):
+            self._client.set_flow_run_state(run, state, force=True)
+
+    def end_unfinished(self, why: str) -> None:
+        """For when no process of ours is at work, so that what seems under way is not."""
+        under_way = FlowRunFilter.model_validate(
+            {
+                "deployment_id": {"any_": [self.id]},
+                "state": {"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}},
+            }
+        )
+        for run in self._client.read_flow_runs(flow_run_filter=under_way):
+            self.end(run.id, Crashed(message=why))

@@ -1,0 +1,64 @@
+"""The flow that schedules and triggers start: whatever has arrived in a drop folder, to a published run."""
+
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any
+
+from prefect import flow, get_run_logger
+from prefect.states import Failed, State
+from prefect.task_runners import ThreadPoolTaskRunner
+from prefect.utilities.annotations import quote
+
+from ramline._drop import DropFolder
+from ramline._errors import InputError
+from ramline.flows.fanout import Fanout
+from ramline.flows.pipeline import REFUSED, Request, run_pipeline
+from ramline.settings import load_settings
+from ramline.tasks._task import task
+
+# What `ramline serve` has seen of the folder. Without it a run must watch for itself before it reads.
+watched: ContextVar[DropFolder | None] = ContextVar("watched", default=None)
+
+
+@flow(name="ramline-drop", task_runner=ThreadPoolTaskRunner(max_workers=2), persist_result=False)  # type: ignore[arg-type]
+def drop_flow(
+    drop: Path,
+    out: Path,
+    config: Path | None = None,
+    settle_seconds: float = 10,
+    folder_url: str | None = None,
+) -> State[Any]:
+    """Add the files that have finished arriving in a drop folder to a results folder, and publish a run."""
+    folder = watched.get()
+    if not folder or (folder.path, folder.out, folder.settle_seconds) != (drop, out, settle_seconds):
+        folder = DropFolder(drop, out, settle_seconds)
+    fanout = Fanout()
+    try:
+        check_paths(drop, out, config)
+        settings = load_settings(config)
+        fanout.submit(scan_folder, "scan the drop folder", folder=quote(folder)).result()
+    except (InputError, OSError) as error:
+        return Failed(name=REFUSED, message=str(error))
+    for path in folder.arriving():
+        get_run_logger().info("%s is still arriving, and is left for a later run", path.name)
+    return run_pipeline(
+        Request(out, list(folder.settled()), settings, folder_url=folder_url, drop=folder), fanout
+    )
+
+
+def check_paths(drop: Path, out: Path, config: Path | None) -> None:
+    for path in (drop, out, config):
+        # A worker starts each run in a temporary folder, which it then deletes.
+        if path and not path.is_absolute():
+            raise InputError(f"'{path}' is not an absolute path. Mend the deployment's parameters.")
+    if drop.resolve() == out.resolve():
+        raise InputError(f"{drop}: is given both for the logs and for the results. Give two folders.")
+
+
+@task
+def scan_folder(folder: DropFolder) -> None:
+    try:
+        folder.first_looks()
+    except InputError as error:
+        # A network folder that is away for a moment deserves the task's retries.
+        raise OSError(str(error)) from None

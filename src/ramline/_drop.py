@@ -1,0 +1,132 @@
+"""The drop folder: which of its files have finished arriving.
+
+It is polled, since network folders send no change events. Quiet is timed on this machine's clock, since a
+file server's may be wrong.
+"""
+
+import os
+import signal
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ramline.ingest import find_files
+
+# A file that looks unfinished must stay unchanged this many times as long.
+MID_LINE_PATIENCE = 3
+OPEN_PATIENCE = 6
+_TEXT_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".jsonl", ".ndjson"}
+
+Stamp = tuple[int, int, int]
+
+
+@dataclass
+class Sighting:
+    """`quiet_before` is how long a file had lain unchanged before watching began, by its own times."""
+
+    stamp: Stamp
+    since: float
+    quiet_before: float
+    settled: bool = False
+
+
+@dataclass
+class DropFolder:
+    path: Path
+    out: Path
+    settle_seconds: float
+    sightings: dict[Path, Sighting] = field(default_factory=dict)
+    watched_since: float | None = None
+
+    def look(self) -> None:
+        paths = find_logs([self.path], self.out)
+        now, first = time.monotonic(), self.watched_since is None
+        sightings = {}
+        for path in paths:
+            if (stamp := _stamp(path)) is None:
+                continue
+            seen = self.sightings.get(path)
+            if not seen or seen.stamp != stamp:
+                age = time.time() - stamp[2] / 1e9
+                seen = Sighting(stamp, since=time.monotonic(), quiet_before=max(age, 0) if first else 0)
+            quiet = now - seen.since
+            if not seen.settled and quiet >= self.settle_seconds:
+                seen.settled = quiet + seen.quiet_before >= self.settle_seconds * _patience(path)
+            sightings[path] = seen
+        self.sightings = sightings
+        if first:
+            self.watched_since = time.monotonic()
+
+    def first_looks(self) -> None:
+        """Look, and if watching has only just begun, wait until the files that lay there can have settled."""
+        self.look()
+        if self.sightings and self.watched_since is not None:
+            time.sleep(max(self.watched_since + self.settle_seconds - time.monotonic(), 0))
+            self.look()
+
+    def settled(self) -> dict[Path, Stamp]:
+        """In the order in which later files win."""
+        return {path: seen.stamp for path, seen in self.sightings.items() if seen.settled}
+
+    def arriving(self) -> list[Path]:
+        return [path for path, seen in self.sightings.items() if not seen.settled]
+
+    def more_is_near(self) -> bool:
+        """Whether another file is about to settle, and so was dropped with those that just have."""
+        now = time.monotonic()
+        quiet = (now - seen.since for seen in self.sightings.values() if not seen.settled)
+        return any(self.settle_seconds / 2 <= seconds <= self.settle_seconds + 1 for seconds in quiet)
+
+    def is_unchanged(self, path: Path) -> bool:
+        return _stamp(path) == self.sightings[path].stamp
+
+
+def find_logs(inputs: Sequence[Path], out: Path) -> list[Path]:
+    """As `find_files`, but a results folder that lies within an input folder is not itself input."""
+    results = out.resolve()
+    meant = [path.resolve() for path in inputs if path.resolve().is_relative_to(results)]
+
+    def is_input(file: Path) -> bool:
+        return not file.is_relative_to(results) or any(map(file.is_relative_to, meant))
+
+    return [file for file in find_files(inputs) if is_input(file.resolve())]
+
+
+def _stamp(path: Path) -> Stamp | None:
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        return None
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def _patience(path: Path) -> int:
+    try:
+        with path.open("rb") as file:
+            if _is_open_for_writing(file.fileno()):
+                return OPEN_PATIENCE
+            file.seek(max(file.seek(0, os.SEEK_END) - 2, 0))
+            # In UTF-16 a zero byte follows the line end.
+            ending = file.read(2).removesuffix(b"\0")
+    except OSError:
+        # Windows locks a file while it copies it.
+        return OPEN_PATIENCE
+    mid_line = path.suffix.lower() in _TEXT_SUFFIXES and not ending.endswith((b"\n", b"\r"))
+    return MID_LINE_PATIENCE if mid_line else 1
+
+
+def _is_open_for_writing(descriptor: int) -> bool:
+    """Linux grants a read lease only on a file that nobody writes to. Closing the file gives it back."""
+    if sys.platform != "linux":
+        return False
+    import fcntl
+
+    try:
+        # A writer that opens the file meanwhile sends the holder a signal, by default a fatal one.
+        fcntl.fcntl(descriptor, fcntl.F_SETSIG, signal.SIGURG)
+        fcntl.fcntl(descriptor, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False
