@@ -53,7 +53,8 @@ def measure(step: str, path: Path) -> tuple[float, float, float]:
 
 def main() -> None:
     print(
-        f"{'rows':>10} {'step':<17} {'CPU s':>7} {'ratio':>6} {'wall s':>7} {'ratio':>6} {'peak MB':>8} {'ratio':>6}"
+        f"{'rows':>10} {'step':<17} {'CPU s':>7} {'ratio':>6} {'wall s':>7} {'ratio':>6} "
+        f"{'peak MB':>8} {'ratio':>6}"
     )
     context = multiprocessing.get_context("spawn")
     with (
@@ -70,7 +71,8 @@ def main() -> None:
             for step, (cpu, wall, peak) in steps.items():
                 peer = steps["polars"]
                 print(
-                    f"{rows:>10,} {step:<17} {cpu:>7.2f} {cpu / peer[0]:>6.1f} {wall:>7.2f} {wall / peer[1]:>6.1f} "
+                    f"{rows:>10,} {step:<17} {cpu:>7.2f} {cpu / peer[0]:>6.1f} {wall:>7.2f} "
+                    f"{wall / peer[1]:>6.1f} "
                     f"{peak:>8.0f} {peak / peer[2]:>6.1f}"
                 )
 

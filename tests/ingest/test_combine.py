@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import polars as pl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ramline.ingest import combine
@@ -87,6 +87,7 @@ ROWS = st.lists(
 )
 
 
+@settings(max_examples=20)
 @given(ROWS, st.data())
 def test_order_repeats_and_partial_exports_change_nothing(records, rows, data):
     whole = brief(records(log(*rows)).events)

@@ -67,6 +67,8 @@ FORMS = {
     "bars": CLEAN.replace(",", "|"),
     "sep line": "sep=^\n" + CLEAN.replace(",", "^"),
     "padded quotes": "".join('"' + line[:-1].replace(",", '", "') + '"\n' for line in (HEAD, FIRST, SECOND)),
+    "each line one cell": "".join(f'"{line[:-1]}"\n' for line in (HEAD, FIRST, SECOND)),
+    "kinds under an odd header": CLEAN.replace("kind", "Value"),
     "bom": CLEAN.encode("utf-8-sig"),
     "utf-16": CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
     "utf-16 with no mark": CLEAN.encode("utf-16-be"),
@@ -78,24 +80,58 @@ FORMS = {
     "footer": CLEAN + ",,,,,\nTotal,2,,,,\nPrinted on 2024-02-01\n",
     "pages": HEAD + FIRST + "\n  \nPage 2\n" + HEAD.upper() + SECOND,
     "trailing separators": CLEAN.replace("\n", ",\n"),
-    "english": " Asset ,BEGIN,Finish Time,Event_Type,Fault Code,Message\n" + FIRST.replace("failure", "Trip") + SECOND.replace("standby", "Normal Shutdown"),
-    "portuguese": "Equipamento,Início da Parada,Data/Hora Fim,Tipo de Evento,Código,Descrição\n" + FIRST.replace("failure", "FALHA") + SECOND.replace("standby", "Reserva"),
+    "english": " Asset ,BEGIN,Finish Time,Event_Type,Fault Code,Message\n"
+    + FIRST.replace("failure", "Trip")
+    + SECOND.replace("standby", "Normal Shutdown"),
+    "portuguese": "Equipamento,Início da Parada,Data/Hora Fim,Tipo de Evento,Código,Descrição\n"
+    + FIRST.replace("failure", "FALHA")
+    + SECOND.replace("standby", "Reserva"),
     "gads words": CLEAN.replace("failure", "U1 - Immediate").replace("standby", "rs"),
     "cut code": CLEAN.replace("79.100", "79.1"),
-    "date and time apart": "unit,Start Date,Start Time,End Date,End Time,kind,code,description\n007,1/2/2024,0830,1/2/2024,10:00,failure,79.100,Pressão baixa\n007,1/25/2024,2300,1/25/2024,24:00,standby,79.001,No demand\n",
-    "times under one name": "unit,Start,Time,End,Time,kind,code,description\n" + (FIRST + SECOND).replace(" ", ",").replace("o,b", "o b").replace("o,d", "o d"),
-    "one date for both": "unit,Date,From,To,kind,code,description\n007,2024-01-02,8:30,10:00,failure,79.100,Pressão baixa\n007,2024-01-25,23:00,0:00,standby,79.001,No demand\n",
+    "date and time apart": "unit,Start Date,Start Time,End Date,End Time,kind,code,description\n"
+    "007,1/2/2024,0830,1/2/2024,10:00,failure,79.100,Pressão baixa\n"
+    "007,1/25/2024,2300,1/25/2024,24:00,standby,79.001,No demand\n",
+    "times under one name": "unit,Start,Time,End,Time,kind,code,description\n"
+    + (FIRST + SECOND).replace(" ", ",").replace("o,b", "o b").replace("o,d", "o d"),
+    "one date for both": "unit,Date,From,To,kind,code,description\n"
+    "007,2024-01-02,8:30,10:00,failure,79.100,Pressão baixa\n"
+    "007,2024-01-25,23:00,0:00,standby,79.001,No demand\n",
     "json lines": "// exported\n" + JSON_LINES.replace('"79.100"', "79.100"),
     "json array": "[" + JSON_LINES.replace("}\n{", "},\n{") + "]",
     "parquet": parquet(FRAME),
-    "parquet with float codes and a zone": parquet(FRAME.with_columns(pl.col("code").cast(float), pl.col("start", "end").dt.replace_time_zone("UTC").dt.convert_time_zone("Asia/Tokyo").dt.cast_time_unit("ns"))),
+    "parquet with float codes and a zone": parquet(
+        FRAME.with_columns(
+            pl.col("code").cast(float),
+            pl.col("start", "end")
+            .dt.replace_time_zone("UTC")
+            .dt.convert_time_zone("Asia/Tokyo")
+            .dt.cast_time_unit("ns"),
+        )
+    ),
     "xls": old_workbook(),
     "xlsx": workbook(Log=[HEADER, *ROWS]),
-    "xlsx among other sheets": workbook(["Old"], Cover=[["Report"], ["Date", date(2024, 2, 1)]], Old=[HEADER, ROWS[0]], Log=[[], ["Title"], HEADER, *ROWS], Sums=[["unit", "ttr"], ["007", 1.5]]),
+    "xlsx among other sheets": workbook(
+        ["Old"],
+        Cover=[["Report"], ["Date", date(2024, 2, 1)]],
+        Old=[HEADER, ROWS[0]],
+        Log=[[], ["Title"], HEADER, *ROWS],
+        Sums=[["unit", "ttr"], ["007", 1.5]],
+    ),
     "xlsx over two sheets": workbook(Forced=[HEADER, ROWS[0]], Other=[HEADER, ROWS[1]]),
-    "xlsx serial dates": workbook(Log=[HEADER, ["007", 45293 + 8.5 / 24, 45293 + 10 / 24, "failure", 79.1, "Pressão baixa"], ["007", 45316 + 23 / 24, 45317, *ROWS[1][3:]]]),
-    "xlsx time and duration cells": workbook(Log=[["unit", "start date", "start time", "duration", *HEADER[3:]], *([row[0], row[1].date(), row[1].time(), row[2] - row[1], *row[3:]] for row in ROWS)]),
-}  # fmt: skip
+    "xlsx serial dates": workbook(
+        Log=[
+            HEADER,
+            ["007", 45293 + 8.5 / 24, 45293 + 10 / 24, "failure", 79.1, "Pressão baixa"],
+            ["007", 45316 + 23 / 24, 45317, *ROWS[1][3:]],
+        ]
+    ),
+    "xlsx time and duration cells": workbook(
+        Log=[
+            ["unit", "start date", "start time", "duration", *HEADER[3:]],
+            *([row[0], row[1].date(), row[1].time(), row[2] - row[1], *row[3:]] for row in ROWS),
+        ]
+    ),
+}
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -140,7 +176,7 @@ def test_long_duration_cell_in_a_workbook(read):
         ("007,2024-03-02 10:00,soon,failure,,", "'soon' is not a date"),
         ("007,2024-03-02 10:00,,hiccup,,", "'hiccup' is unknown"),
         (",2024-03-02 10:00,,failure,,", "unit is empty"),
-        ("007,junk,junk,junk,,", "not a date"),
+        ("other,junk,junk,junk,,", "not a date"),
         ("007;2024-03-02 10:00;;failure;;", "start is empty"),
     ],
 )
@@ -173,7 +209,7 @@ def bomb():
         ("alpha,beta\n1,2\n", r"'alpha', 'beta'[\s\S]*\[columns\]"),
         (CLEAN.replace("failure", "x").replace("standby", "x"), r"'x' \(2 rows\)[\s\S]*\[kinds\]"),
         (CLEAN.replace("end,", "fixed on site,"), "no column known as the end"),
-        (CLEAN.replace("kind,", "what,").replace("79.", ""), "default_kind"),
+        ("unit,start,end\nA,2024-01-01,\n", "default_kind"),
         (CLEAN + "unit,end,start,kind,code,description\n" + FIRST, "second table"),
         (
             "unit,start date,outage start,end,kind\nA,2024-01-01,2024-01-02,2024-01-03,trip\n",

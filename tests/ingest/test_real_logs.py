@@ -51,12 +51,9 @@ def test_every_row_is_read(real_data, name, example, table, rows, units):
 
 def test_caiso_failures(real_data):
     failures = load(real_data / "caiso_gas_turbines.csv", "caiso")[0].events.filter(kind="failure")
-    # The published count of 312 rows and 165 episodes leaves out one row at exactly 90% (49.5 of 55 MW),
-    # because 0.9 * 55 is 49.50000000000001 in floating point.
-    table = pl.read_csv(real_data / "caiso_gas_turbines.csv").with_row_index("row", 2)
-    borderline = table.filter(pl.col("CURTAILMENT MW") == 49.5, pl.col("RESOURCE PMAX MW") == 55)["row"]
-    others = failures.filter(~pl.col("row").is_in(borderline.to_list()))
-    assert (failures.height, others.height, episodes(others)) == (313, 312, 165)
+    # The counts that come with the file are of the rows that begin in 2024.
+    failures = failures.filter(pl.col("start").dt.year() == 2024)
+    assert (failures.height, episodes(failures)) == (312, 165)
 
 
 def test_wind_alarm_floods(real_data):

@@ -15,11 +15,12 @@ def utc(*parts):
     return datetime(*parts, tzinfo=UTC)
 
 
-SPELLINGS = """2024-03-15 14:30; 2024-03-15T14:30:00.000; 2024/3/15 14:30:00; 15/03/2024 14:30; 3/15/2024 2:30 PM;
-    15.03.2024 14:30; 15.03.2024 14.30; 15-03-24 14:30; 15-Mar-24 14:30:00; 15 March 2024, 14:30; Mar 15, 2024 2:30 p.m.;
-    Friday, March 15th, 2024 at 2:30pm; Fri Mar 15 14:30:00 2024; 15 de março de 2024 às 14h30; 15/mar/2024 14:30;
-    15/03/2024 14:30h; 15MAR2024:14:30:00; 20240315T143000Z; 202403151430; 20240315143000; 45366.6041666667;
-    45366,6041666667; 1710513000; 1710513000000; 2024-03-15T11:30:00-03:00; 2024-03-15 20:00 +0530; 2024-03-15 10:30 EDT;
+SPELLINGS = """2024-03-15 14:30; 2024-03-15T14:30:00.000; 2024/3/15 14:30:00; 15/03/2024 14:30;
+    3/15/2024 2:30 PM; 15.03.2024 14:30; 15.03.2024 14.30; 15-03-24 14:30; 15-Mar-24 14:30:00;
+    15 March 2024, 14:30; Mar 15, 2024 2:30 p.m.; Friday, March 15th, 2024 at 2:30pm;
+    Fri Mar 15 14:30:00 2024; 15 de março de 2024 às 14h30; 15/mar/2024 14:30; 15/03/2024 14:30h;
+    15MAR2024:14:30:00; 20240315T143000Z; 202403151430; 20240315143000; 45366.6041666667; 45366,6041666667;
+    1710513000; 1710513000000; 2024-03-15T11:30:00-03:00; 2024-03-15 20:00 +0530; 2024-03-15 10:30 EDT;
     2024-03-15 11:30 UTC-3; 2024-03-15 15:30 Europe/Paris; 2024-03-15T15:30+01:00[Europe/Paris];
     Fri, 15 Mar 2024 14:30:00 GMT; 15-MAR-24 02.30.00.000000 PM; 2024-03-15 14:30:00,000"""
 
@@ -142,13 +143,29 @@ def test_number_marks(read, cells, settings, values):
     assert read(text, **settings).durations["ttf"].to_list() == values
 
 
+def test_single_column_with_decimal_commas(read):
+    assert read("ttf\n5\n7,5\n").durations["ttf"].to_list() == [5, 7.5]
+
+
+def test_unit_may_be_named_like_a_total(read):
+    assert read("unit,hours,event\nMax,5,failure\nB,1,end\n").ages["unit"].to_list() == ["Max", "B"]
+
+
+def test_zone_in_a_column(read):
+    reading = read("unit,start,end,kind,Time Zone\nA,2024-01-01,,trip,EST\nA,2024-07-01,,trip,EDT\n")
+    assert reading.events["start"].to_list() == [utc(2024, 1, 1, 5), utc(2024, 7, 1, 4)]
+
+
 def test_open_number_mark_names_the_setting(read):
     with pytest.raises(InputError, match=r"row 2: '1.234'.*`decimal"):
         read("unit;ttf\nA;1.234\n")
 
 
 def test_table_of_durations(read):
-    text = "unit,TTF,ttr,censored\n,days,h,\nA,2,3,\nA,4,,yes\nA,,5,0\nA,1,1,\nA,-1,1,\nA,1,5,0,1\nA,1,,maybe\nTotal,9,9,\n"
+    text = (
+        "unit,TTF,ttr,censored\n,days,h,\nA,2,3,\nA,4,,yes\nA,,5,0\nA,1,1,\nA,-1,1,\nA,1,5,0,1\n"
+        "A,1,,maybe\nTotal,9,9,\n"
+    )
     reading = read(text)
     assert reading.durations.select("ttf", "ttr", "censored").rows() == [
         (48, 3, False),

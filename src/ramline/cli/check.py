@@ -109,7 +109,8 @@ def _summarise(records: "Records") -> None:
 def _counts(table: "pl.DataFrame") -> str:
     if "kind" not in table.columns:
         return ""
-    return f" ({', '.join(f'{count:,} {kind}' for kind, count in table['kind'].value_counts().sort('kind').rows())})"
+    counts = table["kind"].value_counts().sort("kind").rows()
+    return f" ({', '.join(f'{count:,} {kind}' for kind, count in counts)})"
 
 
 def _print_csv(records: "Records") -> None:

@@ -96,7 +96,10 @@ def _merge_ages(rows: pl.DataFrame, findings: list[pl.DataFrame]) -> pl.DataFram
         & ~is_end
         & hours.is_between(hours.filter(newest).min().over("unit"), hours.filter(newest).max().over("unit"))
     )
-    message = "A later file covers these ages but lacks rows of an earlier one. All were kept: if it corrects them, withdraw the earlier file."
+    message = (
+        "A later file covers these ages but lacks rows of an earlier one. All were kept: if it corrects "
+        "them, withdraw the earlier file."
+    )
     findings.append(finding(ages.filter(overlaps & omitted), "files_disagree", message))
     return ages
 
@@ -109,6 +112,9 @@ def _merge_durations(rows: pl.DataFrame, findings: list[pl.DataFrame]) -> pl.Dat
     repeated = durations.join(largest, on="unit", maintain_order="left").filter(
         pl.len().over("unit") > pl.col("largest"), pl.col("last") > pl.col("source")
     )
-    message = "Durations that appear in more than one file were counted once. If they are separate events, put them in one file."
+    message = (
+        "Durations that appear in more than one file were counted once. If they are separate events, put "
+        "them in one file."
+    )
     findings.append(finding(repeated, "shared_durations", message))
     return durations

@@ -12,7 +12,8 @@ _MONTHS = {
     for spelling in (name, name[:3], name[:4], name.replace("ç", "c"))
 }
 _STAMP = (
-    r"(?i)^(?<a>[0-9]{4}|[0-9]{1,2}|[a-zç]{3,9})[-/., ]+(?<b>[0-9]{1,2}|[a-zç]{3,9})[-/., ]+(?<c>[0-9]{4}|[0-9]{1,2})\.?"
+    r"(?i)^(?<a>[0-9]{4}|[0-9]{1,2}|[a-zç]{3,9})[-/., ]+(?<b>[0-9]{1,2}|"
+    r"[a-zç]{3,9})[-/., ]+(?<c>[0-9]{4}|[0-9]{1,2})\.?"
     r"(?:(?:[t:_]|,? +(?:- )?|-)(?<hour>[0-9]{1,2})[:.](?<minute>[0-5]?[0-9])"
     r"(?:[:.](?<second>[0-5]?[0-9])(?:[.,:](?<fraction>[0-9]+))?)?"
     r"(?: ?(?<half>[ap])\.? ?m\.?)? ?(?<zone>[-+a-z(\[].*)?)?$"
@@ -145,7 +146,7 @@ def _date(year_part: str, month: pl.Expr, day: pl.Expr) -> pl.Expr:
 
 
 def from_day_count(texts: pl.Series) -> pl.Series:
-    """Spreadsheet serial dates (1954 to 2064) and Unix times (2001 to 2065) as ISO text, and the rest as it is."""
+    """Spreadsheet serial dates (1954 to 2064) and Unix times (2001 to 2065)  as ISO text. The rest stays."""
     number = pl.first().str.replace(",", ".").cast(pl.Float64, strict=False)
 
     def spelt(seconds: pl.Expr, low: float, high: float, zone: str = "") -> pl.Expr:

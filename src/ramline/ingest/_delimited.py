@@ -17,6 +17,9 @@ _HEAD_BYTES = 1_000_000
 
 def read_delimited(text: bytes, file: str, title: str, options: ReadingOptions, notes: Notes) -> Sheet:
     """Split UTF-8 text with the separator under which a header shows best."""
+    if re.match(rb'("([^"\n]|"")*[,;\t]([^"\n]|"")*"(\n|$)){2}', text[:10_000]):
+        notes.decide("Each line is one quoted cell, as a spreadsheet saves a file that it did not split.")
+        text = re.sub(rb'(?m)^"((?:[^"\n]|"")*+)"$', lambda line: line[1].replace(b'""', b'"'), text)
     lines = text[:_HEAD_BYTES].decode(errors="ignore").split("\n")[:HEADER_SEARCH_ROWS]
     stated = re.fullmatch(r'"?sep=([\t!#-~])"?\W*', lines[0], re.IGNORECASE)
     trials = []
@@ -26,6 +29,9 @@ def read_delimited(text: bytes, file: str, title: str, options: ReadingOptions, 
         trials.append((score, separator, records, index))
     _, separator, records, index = max(trials, key=lambda trial: trial[0])
     header_line, header = records[index]
+    if len(header) == 1 and b"," in text:
+        # In a file of one column, a comma is part of a number.
+        separator = ";"
     body_line = records[index + 1][0] if index + 1 < len(records) else len(lines)
     notes.decide(f"Cells are separated by {separator!r}, and the header is in row {header_line + 1}.")
 
@@ -43,7 +49,10 @@ def read_delimited(text: bytes, file: str, title: str, options: ReadingOptions, 
         and not body.endswith(b"\n")
         and (last := body[body.rfind(b"\n") + 1 :]).count(separator.encode()) < len(header) - 1
     ):
-        message = f"The file's last line, {last.decode()!r:.80}, has too few cells. Check that it was not cut short."
+        message = (
+            f"The file's last line, {last.decode()!r:.80}, has too few cells. Check that it was "
+            "not cut short."
+        )
         notes.doubt("cut_short", message, rows == rows[-1])
     preamble = tuple(" ".join(cells) for _, cells in records[:index])
     return Sheet(file, title, tuple(cell.strip() for cell in header), cells, rows, preamble, separator)

@@ -86,7 +86,10 @@ def check_partial_outages(reader: TableReader, frame: pl.DataFrame) -> None:
         pl.col("kind").is_in(STOPS)
     )
     if stops.n_unique(["unit", "size"]) > stops["unit"].n_unique():
-        message = f"{reader.sheet.label(sizes[0])} varies, so some outages may be partial. Tell stops from derates with [[rules]]"
+        message = (
+            f"{reader.sheet.label(sizes[0])} varies, so some outages may be partial. Tell stops from "
+            "derates with [[rules]]"
+        )
         if not reader.options.columns.named():
             raise InputError(
                 f"{reader.sheet.file}: {message}, or name `kind` under [columns] if every row is a stop."

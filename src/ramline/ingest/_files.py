@@ -91,7 +91,8 @@ def load_bytes(path: Path, name: str) -> bytes:
 def check_unpacked(name: str, packed_bytes: int, unpacked_bytes: int) -> None:
     if unpacked_bytes > min(MAX_BYTES, max(_ANY_RATIO_BYTES, _MAX_RATIO * packed_bytes)):
         raise InputError(
-            f"{name}: unpacks to more than the limit ({MAX_BYTES // 10**9} GB, or {_MAX_RATIO} times its size). "
+            f"{name}: unpacks to more than the limit ({MAX_BYTES // 10**9} GB, or {_MAX_RATIO} "
+            "times its size). "
             "Split it into smaller files."
         )
 

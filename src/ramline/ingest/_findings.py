@@ -42,7 +42,8 @@ def check_events(events: pl.DataFrame, latest: datetime) -> list[pl.DataFrame]:
         finding(
             firsts.filter(~pl.col("key").is_in(standby.implode())),
             "no_standby",
-            "The log has no standby records. If the unit ever stood idle, its operating hours and MTBF are too high.",
+            "The log has no standby records. If the unit ever stood idle, its operating hours and "
+            "MTBF are too high.",
             counted=False,
         ),
         finding(
@@ -53,13 +54,15 @@ def check_events(events: pl.DataFrame, latest: datetime) -> list[pl.DataFrame]:
         finding(
             long.filter(kind == "failure", pl.col("third") < end),
             "stuck_failure",
-            "Failure records stay on for over a week while other stops come and go. If they are stuck alarms, downtime is "
+            "Failure records stay on for over a week while other stops come and go. If they are stuck "
+            "alarms, downtime is "
             "too high and failures are hidden: make them alarms with a rule's `longer_than_hours`.",
         ),
         finding(
             long.filter(stops, end.is_null(), pl.col("next").is_not_null()),
             "never_closed",
-            "Stops have no end though later records follow, so the unit counts as stopped ever since. Give their ends.",
+            "Stops have no end though later records follow, so the unit counts as stopped ever since. "
+            "Give their ends.",
         ),
         finding(
             events.filter(future),
@@ -72,12 +75,15 @@ def check_events(events: pl.DataFrame, latest: datetime) -> list[pl.DataFrame]:
 
 def _silences(events: pl.DataFrame) -> pl.DataFrame:
     """Gaps of over half a year that are also over ten times the unit's usual gap, or over two years."""
+    # Only a unit with starts that far apart can have such a gap.
+    apart = events.filter(pl.col("start").diff() > _SILENCE)["key"].unique()
+    events = events.filter(pl.col("key").is_in(apart.implode()))
     gap = pl.col("start") - pl.coalesce("end", "start").cum_max().shift().over("key")
     gaps = events.with_columns(gap=gap).filter(pl.col("gap") > timedelta(0))
-    gaps = gaps.filter(pl.col("key").is_in(gaps.filter(pl.col("gap") > _SILENCE)["key"].unique().implode()))
     unusual = (pl.col("gap") > 10 * pl.col("gap").median().over("key")) | (pl.col("gap") > 4 * _SILENCE)
     message = pl.format(
-        "Nothing is logged for {} days before {}, and that time counts as operating. If records are missing, mark it `unobserved`.",
+        "Nothing is logged for {} days before {}, and that time counts as operating. If records are "
+        "missing, mark it `unobserved`.",
         pl.col("gap").dt.total_days(),
         pl.col("start").dt.date(),
     )
@@ -95,7 +101,8 @@ def check_names(units: list[str]) -> pl.DataFrame:
     rows = [
         (
             unit,
-            f"The name differs only in case, spaces or marks from {listing(repr(other) for other in names[:13] if other != unit)}. They were kept apart.",
+            "The name differs only in case, spaces or marks from "
+            f"{listing(repr(other) for other in names[:13] if other != unit)}. They were kept apart.",
         )
         for names in alike.values()
         if len(names) > 1

@@ -21,14 +21,17 @@ MACHINE = _any(
 _ID = _any("id name no nr num number code tag identifier nome numero codigo cod")
 _OF = _any("of de da do")
 _EVENT = _any(
-    "event outage downtime down stop stoppage shutdown failure fault trip alarm malfunction malfunct incident "
-    "curtailment unavailability derate record evento parada falha ocorrencia indisponibilidade desligamento alarme"
+    "event outage downtime down stop stoppage shutdown failure fault trip alarm malfunction "
+    "malfunct incident "
+    "curtailment unavailability derate record evento parada falha ocorrencia indisponibilidade "
+    "desligamento alarme"
 )
 _WHEN = _any(
-    "date time datetime timestamp dt ts dttm tm at on and data hora horario dia dat din hr hour e utc gmt local actual act"
+    "date time datetime timestamp dt ts dtm dttm tm at on and data hora horario dia dat din hr hour e utc "
+    "gmt local actual act"
 )
 _AROUND = f"(?:{_WHEN}|{_EVENT}|{_OF})*"
-_SPAN = f"(?:in|em)?{_any('h hr hrs hour hours hora horas min mins minute minutes minutos s sec secs seconds segundos d days dias')}?"
+_SPAN = "(?:in|em)?(?:h|hrs?|hours?|horas?|mins?|minutes?|minutos|s|secs?|seconds|segundos|d|days|dias)?"
 _TYPE = _any("type typ kind class classification category tipo classe classificacao categoria")
 
 # For each role, patterns from the surest to the loosest. Only the surest that matches any header counts.
@@ -36,7 +39,8 @@ _PATTERNS = {
     "unit": [
         "unit",
         "(?:util|utility)unit(?:id|code)?",
-        f"(?:generating|generation|gads|gas|wind)?(?:unit|turbine){_ID}?|(?:{_ID}{_OF}?)?(?:unidade(?:geradora)?|turbina)",
+        f"(?:generating|generation|gads|gas|wind)?(?:unit|turbine){_ID}?|(?:{_ID}{_OF}?)?"
+        "(?:unidade(?:geradora)?|turbina)",
         f"{MACHINE}{_ID}?|{_ID}{_OF}?{MACHINE}|duid|ug|tg|gt",
         "functionallocation|functionalloc|localdeinstalacao",
     ],
@@ -48,7 +52,7 @@ _PATTERNS = {
     "end": [
         "end",
         f"{_AROUND}{_any('end ended ends finish finished to until fim final termino ate')}{_AROUND}",
-        f"{_AROUND}{_any('restored restoration restart restarted returned return returntoservice cleared retorno')}{_AROUND}",
+        f"{_AROUND}(?:restored|restoration|restart(?:ed)?|return(?:ed|toservice)?|cleared|retorno){_AROUND}",
         f"{_WHEN}+(?:in|up|back)|up|(?:back|repaired|fixed|resolved){_WHEN}*|repairdate",
     ],
     "time": [
@@ -57,17 +61,17 @@ _PATTERNS = {
     ],
     "duration": [
         f"(?:{_EVENT}|total)?{_any('duration dur duracao')}(?:{_OF}?{_EVENT})?{_SPAN}",
-        f"{_any('downtime ttr timetorepair repairtime  elapsed tempoparado tempodeparada tempodereparo')}{_SPAN}"
+        f"(?:downtime|ttr|timetorepair|repairtime|elapsed|tempo(?:parado|deparada|dereparo)){_SPAN}"
         f"|{_EVENT}(?:hours|hrs|minutes|days)|(?:hours|minutes|days)(?:down|out)|horasparadas?",
     ],
     "kind": [
         "kind",
-        f"(?:gads|nerc)?(?:{_EVENT}?{_TYPE}(?:code|cd)?|{_TYPE}{_OF}?{_EVENT})|event|evento"
+        f"(?:gads|nerc)?(?:(?:{_EVENT}|work|order)?{_TYPE}(?:code|cd)?|{_TYPE}{_OF}?{_EVENT})|event|evento"
         "|(?:unit|machine|operating|turbine)?(?:state|status|mode)|estado(?:operativo)?|situacao",
     ],
     "code": [
         "code",
-        "(?:gads|nerc)?causecode(?:id)?|codigo(?:d[ae])?causa",
+        "(?:gads|nerc)?cause(?:code|cd)(?:id)?|codigo(?:d[ae])?causa",
         f"(?:{_EVENT}|error|reason|status)(?:code|cd)|(?:codigo|cod)(?:{_OF}?{_EVENT})?",
     ],
     "description": [
@@ -79,14 +83,15 @@ _PATTERNS = {
     ],
     "counter_hours": [
         "counterhours",
-        f"{_any('counter hourcounter hourscounter hourmeter horimetro contador contadordehoras coh')}(?:h|hrs|hours|horas)?",
+        "(?:counter|hours?counter|hourmeter|horimetro|contador(?:dehoras)?|coh)(?:h|hrs|hours|horas)?",
         "(?:cumulative|total)(?:operating|operational|running|run|fired)hours|firedhours",
     ],
     "derate_percent": ["(?:%|x|pct|percent)derate|derat(?:e|ing)(?:%|pct|percent)"],
     "derate_fraction": ["deratefraction"],
     "hours": [
         "hours",
-        f"(?:cumulative|total)?(?:age|idade|(?:operating|running|run)?(?:hours|hrs)|horas(?:deoperacao)?){_SPAN}",
+        "(?:cumulative|total)?(?:age|idade|(?:operating|running|run)?(?:hours|hrs)|"
+        f"horas(?:deoperacao)?){_SPAN}",
     ],
     "ttf": [
         _any("ttf tbf timetofailure timebetweenfailures tempoateafalha tempoatefalha tempoentrefalhas")
@@ -97,8 +102,10 @@ _PATTERNS = {
         "(?:is|right|ttf)?(?:censored|suspended)|censor|censoring|suspension|censurad[oa]|censura|suspenso"
     ],
     "plant": [
-        f"(?:{_ID}{_OF}?)?{_any('plant station powerstation site facility platform farm usina planta plataforma')}{_ID}?"
+        f"(?:{_ID}{_OF}?)?"
+        f"{_any('plant station powerstation site facility platform farm usina planta plataforma')}{_ID}?"
     ],
+    "zone": ["timezone|tz|fuso(?:horario)?"],
     "utility": [f"(?:utility|util){_ID}?"],
 }
 _COMPILED = {role: [re.compile(pattern) for pattern in patterns] for role, patterns in _PATTERNS.items()}
@@ -117,7 +124,7 @@ _HOURS_IN = {
 @lru_cache(maxsize=4096)
 def roles_of(header: str) -> dict[str, int]:
     """The roles that a header may name, each with its rank: 0 is the surest."""
-    if len(header) > 80:
+    if len(header) > 80 or header[:2].isdigit():
         return {}
     spellings = {squash(header), squash(re.sub(r"\(.*?\)|\[.*?\]", "", plain(header)))}
     ranks = {
@@ -149,7 +156,7 @@ def stated_hours(header: str) -> float | None:
 
 
 def find_header(rows: Sequence[Sequence[str]], options: ReadingOptions) -> tuple[int, tuple[int, int]]:
-    """The first of the rows that name the most roles, with its score. Failing that, the first of the widest."""
+    """The first of the rows that name the most roles, or else of the widest, with its score."""
     named = {squash(name) for names in options.columns.named().values() for name in names}
 
     def score(row: Sequence[str]) -> tuple[int, int]:

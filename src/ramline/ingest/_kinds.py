@@ -24,29 +24,34 @@ _GADS = {
     "unobserved": "ir mb ru",
 }
 _WORDS = {
-    "failure": """failure, failures, failed, fail, fault, faulted, trip, trips, tripped, unit trip, forced, forced outage, fo,
-        forced stop, forced shutdown, unplanned, unplanned outage, unplanned stop, unplanned shutdown, unscheduled,
-        unscheduled outage, breakdown, corrective, corrective maintenance, emergency shutdown, emergency stop, esd,
-        falha, defeito, quebra, avaria, desarme, forcada, forcado, parada forcada, desligamento forcado, corretiva,
-        manutencao corretiva, nao programada, parada nao programada, parada de emergencia, indisponibilidade forcada""",
-    "start_failure": """start failure, startup failure, starting failure, failed start, failure to start, fail to start,
-        failed to start, fts, falha de partida, falha na partida, falha no arranque, falha de arranque""",
-    "maintenance": """maintenance, maint, planned, planned outage, planned maintenance, planned stop, planned shutdown,
-        scheduled, scheduled outage, scheduled maintenance, maintenance outage, preventive, preventive maintenance,
-        preventative maintenance, pm, overhaul, inspection, planned outage extension, maintenance outage extension,
-        manutencao, preventiva, manutencao preventiva, programada, programado, parada programada, planejada,
-        manutencao programada, manutencao planejada, desligamento programado, revisao, inspecao""",
-    "standby": """standby, reserve, reserve shutdown, normal shutdown, normal stop, idle, economic shutdown, reserva,
-        em reserva, espera, em espera, prontidao, sobreaviso, parada normal, desligamento normal""",
-    "running": """running, run, operating, in operation, operation, in service, online, generating, producing, operando,
-        operacao, em operacao, funcionando, em funcionamento, rodando, ligado, ligada, em servico""",
+    "failure": """failure, failures, failed, fail, fault, faulted, trip, trips, tripped, unit trip, forced,
+        forced outage, fo, forced stop, forced shutdown, unplanned, unplanned outage, unplanned stop,
+        unplanned shutdown, unscheduled, unscheduled outage, breakdown, corrective, corrective maintenance,
+        cm, emergency shutdown, emergency stop, esd, falha, defeito, quebra, avaria, desarme, forcada,
+        forcado, parada forcada, desligamento forcado, corretiva, manutencao corretiva, nao programada,
+        parada nao programada, parada de emergencia, indisponibilidade forcada""",
+    "start_failure": """start failure, startup failure, starting failure, failed start, failure to start,
+        fail to start, failed to start, fts, falha de partida, falha na partida, falha no arranque,
+        falha de arranque""",
+    "maintenance": """maintenance, maint, planned, planned outage, planned maintenance, planned stop,
+        planned shutdown, scheduled, scheduled outage, scheduled maintenance, maintenance outage, preventive,
+        preventive maintenance, preventative maintenance, pm, overhaul, inspection, planned outage extension,
+        maintenance outage extension, manutencao, preventiva, manutencao preventiva, programada, programado,
+        parada programada, planejada, manutencao programada, manutencao planejada, desligamento programado,
+        revisao, inspecao""",
+    "standby": """standby, reserve, reserve shutdown, normal shutdown, normal stop, idle, economic shutdown,
+        reserva, em reserva, espera, em espera, prontidao, sobreaviso, parada normal, desligamento normal""",
+    "running": """running, run, operating, in operation, operation, in service, online, generating, producing,
+        operando, operacao, em operacao, funcionando, em funcionamento, rodando, ligado, ligada,
+        em servico""",
     "derate": """derate, derated, derating, forced derate, forced derating, planned derate, planned derating,
-        unplanned derate, maintenance derate, partial outage, curtailed, curtailment, restricao, reducao de carga,
-        reducao de potencia, limitacao""",
+        unplanned derate, maintenance derate, partial outage, curtailed, curtailment, restricao,
+        reducao de carga, reducao de potencia, limitacao""",
     "alarm": "alarm, warning, alert, info, information, informational, noncurtailing, alarme, alerta, aviso",
-    "unobserved": """unobserved, no data, inactive, inactive reserve, mothballed, retired, sem dados, nao observado,
-        desativada, desativado, hibernada""",
-    "end": "end, end of observation, end of test, censored, suspended, suspension, fim, censura, censurado, suspenso",
+    "unobserved": """unobserved, no data, inactive, inactive reserve, mothballed, retired, sem dados,
+        nao observado, desativada, desativado, hibernada""",
+    "end": "end, end of observation, end of test, censored, suspended, suspension, fim, censura, "
+    "censurado, suspenso",
 }
 GADS_TYPES = {word: kind for kind, words in _GADS.items() for word in words.split()}
 _KINDS = GADS_TYPES | {squash(word): kind for kind, words in _WORDS.items() for word in words.split(",")}
@@ -93,7 +98,7 @@ def known_share(words: pl.Series, options: ReadingOptions) -> float:
 
 
 def look_up_codes(codes: pl.Series, options: ReadingOptions, notes: Notes) -> pl.DataFrame:
-    """Each `code`, with the zeros that a spreadsheet cut put back, and its catalogue `kind` and `description`."""
+    """Each `code`, with any zeros cut by a spreadsheet, and its catalogue `kind` and `description`."""
     catalogue = _catalogue(options)
     seen = set(codes.drop_nulls().unique())
     by_cut: dict[str, list[str]] = {}
@@ -108,16 +113,15 @@ def look_up_codes(codes: pl.Series, options: ReadingOptions, notes: Notes) -> pl
     restored = {code: full for code, full in sorted(entries.items()) if full not in seen}
     if restored:
         notes.decide(
-            f"Codes were restored from the catalogue: {listing(f'{code} is {full}' for code, full in restored.items())}."
+            "Codes were restored from the catalogue: "
+            f"{listing(f'{code} is {full}' for code, full in restored.items())}."
         )
 
+    places = codes.cast(pl.Enum(list(entries)), strict=False).to_physical()
+
     def field(name: str) -> pl.Series:
-        values = {code: getattr(catalogue[full], name) for code, full in entries.items()}
-        return (
-            codes.replace_strict(values, default=None, return_dtype=pl.String)
-            if values
-            else codes.clear(codes.len())
-        )
+        values = [getattr(catalogue[full], name) for full in entries.values()]
+        return pl.Series(values, dtype=pl.String).gather(places) if values else codes.clear(codes.len())
 
     return pl.DataFrame(
         {

@@ -7,7 +7,7 @@ from typing import Literal
 
 from ramline._errors import InputError
 from ramline.ingest._headers import hours_in, roles_of
-from ramline.ingest._kinds import known_share
+from ramline.ingest._kinds import kinds_of_words, known_share
 from ramline.ingest._sheet import Notes, Sheet, listing, plain, squash
 from ramline.ingest._times import is_clock
 from ramline.settings._reading import ReadingOptions
@@ -74,6 +74,15 @@ def find_layout(sheet: Sheet, options: ReadingOptions, notes: Notes) -> Layout:
         if "end" in candidates and "duration" in candidates:
             # Beside an end a duration is only a cross-check, so any one will do.
             candidates["duration"] = candidates["duration"][:1]
+    if (
+        table != "durations"
+        and "kind" not in {*candidates, *named}
+        and not (options.default_kind or options.rules)
+    ):
+        # Under any header, a column that holds nothing but kinds is the kind.
+        free = [p for p, name in enumerate(sheet.header) if p not in taken and not roles_of(name)]
+        if worded := [p for p in free if known_share(sheet.sample(p).head(200), options) > 0.9]:
+            candidates["kind"] = worded
     columns = {
         role: named.get(role) or _choose(sheet, role, candidates[role], options, notes)
         for role in _ROLES[table]
@@ -120,7 +129,10 @@ def _named_columns(sheet: Sheet, options: ReadingOptions, notes: Notes) -> dict[
             continue
         for name in names:
             if len(found[name]) != 1:
-                cause = f"has {len(found[name]) or 'no'} columns headed {name!r}, which the settings give as `{role}`"
+                cause = (
+                    f"has {len(found[name]) or 'no'} columns headed {name!r}, which the settings "
+                    f"give as `{role}`"
+                )
                 raise NoTable(ask_for_columns(sheet, cause, role))
         named[role] = tuple(found[name][0] for name in names)
     return named
@@ -211,7 +223,7 @@ def _complete_event_columns(
 def _choose(
     sheet: Sheet, role: str, found: list[int], options: ReadingOptions, notes: Notes
 ) -> tuple[int, ...]:
-    """The one column, or the date and time, that play a role. Rivals that could change a result are refused."""
+    """The one column, or the date and time, that play a role. Rivals that matter are refused."""
     if role == "kind":
         found = _kind_columns(sheet, found, options, notes)
     if len(found) > 1:
@@ -244,9 +256,20 @@ def _kind_columns(sheet: Sheet, found: list[int], options: ReadingOptions, notes
     if shares[best] < 0.2 and options.default_kind and squash(sheet.header[best]) != "kind":
         notes.doubt(
             "default_kind",
-            f"{sheet.label(best)} does not hold known kinds, so `default_kind` was used. If it is the kind, name it under [columns].",
+            f"{sheet.label(best)} does not hold known kinds, so `default_kind` was used. If it is the "
+            "kind, name it under [columns].",
         )
         return []
+    if (
+        options.default_kind
+        and squash(sheet.header[best]) != "kind"
+        and options.default_kind not in kinds_of_words(sheet.text(best), options)
+    ):
+        notes.doubt(
+            "default_kind",
+            f"The kinds were taken from {sheet.label(best)}, so `default_kind` was not used. "
+            "If that column is not the kind, set `kind = []` under [columns].",
+        )
     return [position for position in found if position == best or shares[position] > 0.9]
 
 
@@ -261,7 +284,8 @@ def _qualified_unit(sheet: Sheet, unit: tuple[int, ...], candidates: dict[str, l
         if (shared := pairs.filter(pairs["unit"].is_duplicated())["unit"].sort()).len():
             both = [sheet.header[position], sheet.header[unit[0]]]
             raise InputError(
-                f"{sheet.file}: the unit {shared[0]!r} appears under more than one {both[0]!r}. Under [columns], set "
+                f"{sheet.file}: the unit {shared[0]!r} appears under more than one {both[0]!r}. Under "
+                "[columns], set "
                 f"`unit = {json.dumps(both, ensure_ascii=False)}` if these are different machines, "
                 f"or `unit = {json.dumps(both[1], ensure_ascii=False)}` if they are one."
             )

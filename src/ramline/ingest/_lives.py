@@ -41,7 +41,8 @@ def read_durations(reader: TableReader) -> pl.DataFrame:
             label = reader.sheet.label(*reader.columns["kind"])
             reader.notes.doubt(
                 "censoring",
-                f'Every ttf was taken as a failure. If a value of {label} marks censoring, map it to "end" under [kinds].',
+                f"Every ttf was taken as a failure. If a value of {label} marks censoring, map it to "
+                '"end" under [kinds].',
             )
     return pl.DataFrame(
         {

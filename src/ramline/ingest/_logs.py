@@ -31,7 +31,10 @@ def read_events(reader: TableReader) -> pl.DataFrame:
 def _without_ends(reader: TableReader, start: pl.Series) -> pl.DataFrame:
     frame = details(reader, start, start.clear(start.len()))
     if not (frame["kind"] == "running").any():
-        cause = "has no column known as the end or the duration (for instant events, name the start column as the end)"
+        cause = (
+            "has no column known as the end or the duration (for instant events, name the start "
+            "column as the end)"
+        )
         raise InputError(ask_for_columns(reader.sheet, cause, "end"))
     reader.notes.decide(
         "There are no ends but there are running rows, so each state lasts until the next row."
@@ -70,7 +73,10 @@ def _compare_durations(reader: TableReader, stated: pl.Series, hours: pl.Series)
     one_hour = (gap > slack) & ((gap - 1).abs() < 0.02)
     message = "The stated duration disagrees with the timestamps, which were used."
     reader.notes.doubt("duration_mismatch", message, (gap > slack) & ~one_hour)
-    message = "The stated duration disagrees with the timestamps by one hour. If that is daylight saving, set `timezone`."
+    message = (
+        "The stated duration disagrees with the timestamps by one hour. If that is daylight saving, "
+        "set `timezone`."
+    )
     reader.notes.doubt("duration_mismatch", message, one_hour)
 
 

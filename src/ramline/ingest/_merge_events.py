@@ -1,5 +1,6 @@
 """When two rows are the same event, and how states become events."""
 
+import numpy as np
 import polars as pl
 
 from ramline.ingest._cells import STOPS
@@ -19,7 +20,7 @@ def merge_events(rows: pl.DataFrame, from_states: pl.DataFrame, findings: list[p
     rows = _sorted(rows)
     rows = rows.with_columns(instant=_run_id("key", "start"), event=_run_id("key", *_CONTENT))
     # The first file to hold an event stays its source, so that sending it again changes nothing.
-    events = rows.filter(pl.col("event").is_first_distinct())
+    events = rows.filter(_opens("event"))
     replaced = pl.concat(
         [_replaced_at_same_start(rows, events, findings), _replaced_by_new_start(rows, events)]
     )
@@ -37,22 +38,26 @@ def merge_events(rows: pl.DataFrame, from_states: pl.DataFrame, findings: list[p
 def _sorted(rows: pl.DataFrame) -> pl.DataFrame:
     """Sorted by unit, content and source. Texts are slow to sort, so they only settle the ties."""
     rows = rows.with_columns(key=pl.col("unit").cast(pl.Enum(rows["unit"].unique().sort())).to_physical())
-    order = (
-        rows.select("key", "start")
-        .with_row_index()
-        .sort("key", "start")
-        .with_columns(instant=_run_id("key", "start"))
-    )
-    tied = order.select(_has_neighbour("instant")).to_series().arg_true()
-    index = order["index"]
-    if tied.len():
-        ties = rows[index.gather(tied)].with_columns(order[tied].select("index", "instant"))
-        index.scatter(tied, ties.sort("instant", *_CONTENT[1:], "source", "row", nulls_last=True)["index"])
-    return rows[index]
+    # Two stable sorts, because logs come nearly in order of time and numpy is quick on those.
+    by_start = np.argsort(rows["start"].to_physical().to_numpy(), kind="stable")
+    index = pl.Series("index", by_start[np.argsort(rows["key"].to_numpy()[by_start], kind="stable")])
+    ties = rows.select("key", "start")[index].select(index, instant=_run_id("key", "start"))
+    ties = ties.with_row_index("place").filter(_has_neighbour("instant"))
+    # Repeats of one event are in order already.
+    ties = ties.with_columns(content=rows.select(_CONTENT[1:])[ties["index"]].hash_rows())
+    mixed = ties.filter(~_opens("instant"), _opens("content"))["instant"]
+    ties = ties.filter(pl.col("instant").is_in(mixed.implode()))
+    settled = rows[ties["index"]].hstack(ties).sort("instant", *_CONTENT[1:], "index", nulls_last=True)
+    return rows[index.scatter(ties["place"], settled["index"])]
+
+
+def _opens(*columns: str) -> pl.Expr:
+    """Whether a row differs from the one before it."""
+    return pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in columns)
 
 
 def _run_id(*columns: str) -> pl.Expr:
-    return pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in columns).cum_sum()
+    return _opens(*columns).cum_sum()
 
 
 def _has_neighbour(column: str) -> pl.Expr:
@@ -62,7 +67,7 @@ def _has_neighbour(column: str) -> pl.Expr:
 
 
 def _pairs(rows: pl.DataFrame, rivals: pl.DataFrame, on: list[str]) -> pl.DataFrame:
-    """Each rival beside each other one, which is `newer` if a later file brought it in the first one's place."""
+    """Each rival beside each other one, which is `newer` if a later file has it and lacks the first."""
     rivals = rivals.filter(pl.len().over(on) <= _MAX_RIVALS)
     sources = (
         rows.join(rivals, on="event", how="semi")
@@ -96,13 +101,16 @@ def _replaced_at_same_start(
     closed = is_open & ~other_is_open & (alike | (pl.col("apart") & revised))
     replaced = pairs.filter(corrected | closed)["event"]
     kept = ~pl.col("event").is_in(replaced.implode()) & ~pl.col("event_other").is_in(replaced.implode())
-    message = "Two files give different stops that begin at the same moment. Both were kept: if one is wrong, withdraw its file."
+    message = (
+        "Two files give different stops that begin at the same moment. Both were kept: if one is wrong, "
+        "withdraw its file."
+    )
     findings.append(finding(pairs.filter(pl.col("newer"), both_stops, kept), "files_disagree", message))
     return replaced
 
 
 def _replaced_by_new_start(rows: pl.DataFrame, events: pl.DataFrame) -> pl.Series:
-    """A later file that covers a stop's time, and gives the same end, kind and code, has corrected its start."""
+    """A later file that covers a stop's time with the same end, kind and code corrects its start."""
     if rows["source"].min() == rows["source"].max():
         return events["event"].clear()
     stops = events.filter(pl.col("kind").is_in(STOPS), pl.col("end").is_not_null())
@@ -119,13 +127,16 @@ def states_to_events(states: pl.DataFrame, findings: list[pl.DataFrame]) -> pl.D
     if states.is_empty():
         return states
     states = _sorted(states).with_columns(instant=_run_id("key", "start"), event=_run_id("key", *_CONTENT))
-    distinct = states.filter(pl.col("event").is_first_distinct())
+    distinct = states.filter(_opens("event"))
     replaced = _pairs(states, distinct.filter(_has_neighbour("instant")), ["instant"]).filter("newer")[
         "event"
     ]
     states = distinct.filter(~pl.col("event").is_in(replaced.implode()))
     if (tied := states.filter(_has_neighbour("instant"))).height:
-        message = "States share a timestamp. Running was taken to last unless the next row is running too, and a failure to come first."
+        message = (
+            "States share a timestamp. Running was taken to last unless the next row is running too, and "
+            "a failure to come first."
+        )
         findings.append(
             finding(tied.filter(pl.col("kind").n_unique().over("instant") > 1), "tied_states", message)
         )
@@ -133,7 +144,10 @@ def states_to_events(states: pl.DataFrame, findings: list[pl.DataFrame]) -> pl.D
     runs = pl.col("key").is_in(
         states.filter(pl.col("kind").is_in(["running", "derate", "alarm"]))["key"].unique().implode()
     )
-    message = "The state log never says `running`, so the unit counts as stopped throughout. For a list of stops, add an end or a duration."
+    message = (
+        "The state log never says `running`, so the unit counts as stopped throughout. For a list of "
+        "stops, add an end or a duration."
+    )
     findings.append(finding(states.filter(~runs), "never_running", message, counted=False))
     end = pl.when(pl.col("key") == pl.col("key").shift(-1)).then(pl.col("start").shift(-1))
     # Corrections are settled, so these rows must not be taken for versions of one another again.

@@ -138,7 +138,8 @@ def _decimal_mark(
         marks = {"."}
     if len(marks) != 1:
         raise InputError(
-            f"{sheet.file}, row {sheet.rows[example]}: {texts[example]!r} under {sheet.label(position)} could hold a "
+            f"{sheet.file}, row {sheet.rows[example]}: {texts[example]!r} under "
+            f"{sheet.label(position)} could hold a "
             'decimal mark or a thousands mark. Set `decimal = "."` or `decimal = ","`.'
         )
     (mark,) = marks

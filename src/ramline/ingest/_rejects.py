@@ -10,7 +10,10 @@ from ramline.ingest._cells import Fault, TableReader
 from ramline.ingest._layout import Layout
 from ramline.ingest._sheet import Notes, Sheet, listing, squash
 
-_SUMMARY = r"(?i)^((grand |sub-?)?totals?( geral)?|totais|sum|soma|mean|average|avg|m[eé]dia|median|min(imum)?|max(imum)?|count|std\.? ?dev\w*|statistics|mtbf|mttr)\s*:?$"
+_SUMMARY = (
+    r"(?i)^((grand |sub-?)?totals?( geral)?|totais|sum|soma|mean|average|avg|m[eé]dia|median|min(imum)?|"
+    r"max(imum)?|count|std\.? ?dev\w*|statistics|mtbf|mttr)\s*:?$"
+)
 
 
 def drop_filler(sheet: Sheet, layout: Layout, notes: Notes) -> Sheet:
@@ -36,7 +39,8 @@ def drop_filler(sheet: Sheet, layout: Layout, notes: Notes) -> Sheet:
             repeats.append(index)
         elif len(set(cells) & set(header)) > 1:
             raise InputError(
-                f"{sheet.file}, row {sheet.rows[suspects[index]]}: a second table with other columns begins here. Save each table as a file of its own."
+                f"{sheet.file}, row {sheet.rows[suspects[index]]}: a second table with other columns "
+                "begins here. Save each table as a file of its own."
             )
     if repeats:
         notes.decide(f"Repeated headers left out: {len(repeats):,}.")
@@ -48,7 +52,7 @@ def drop_filler(sheet: Sheet, layout: Layout, notes: Notes) -> Sheet:
 
 
 def sort_out(rows: pl.DataFrame, reader: TableReader) -> tuple[pl.Series, pl.DataFrame, pl.DataFrame]:
-    """Which rows are good; the rejected rows; and the unknown kinds among them. Refuses a mostly bad table."""
+    """Which rows are good; the rejected rows; and their unknown kinds. Refuses a mostly bad table."""
     sheet, notes = reader.sheet, reader.notes
     faults = [*_overflow(reader), *reader.faults]
     ignored = rows["kind"].eq_missing("ignore")
@@ -76,9 +80,13 @@ def sort_out(rows: pl.DataFrame, reader: TableReader) -> tuple[pl.Series, pl.Dat
     counts = listing(f"{value!r:.60} ({count:,} rows)" for value, count in unknown.iter_rows())
     if counts:
         notes.decide(f"Unknown kinds, which were rejected: {counts}.")
-    if bad.sum() > good.sum() + ignored.sum():
+    bad_rows, all_rows = int(bad.sum()), int((~remarks).sum())
+    if bad_rows > all_rows / 2:
         first = rejected.filter(pl.col("fault") == pl.col("fault").mode().min()).row(0, named=True)
-        message = f"{sheet.file}: {bad.sum():,} of {bad.sum() + good.sum():,} rows are bad, so the file is refused. Row {first['row']}: {first['reason']}."
+        message = (
+            f"{sheet.file}: {bad_rows:,} of {all_rows:,} rows are bad, so the file is refused. Row "
+            f"{first['row']}: {first['reason']}."
+        )
         if counts and "kind" in reader.columns:
             lines = "".join(
                 f'\n{json.dumps(value[:60], ensure_ascii=False)} = "..."'
@@ -92,7 +100,7 @@ def sort_out(rows: pl.DataFrame, reader: TableReader) -> tuple[pl.Series, pl.Dat
 
 
 def _overflow(reader: TableReader) -> list[Fault]:
-    """Cells beyond the header mean that a stray separator has shifted the row, unless it ends in free text."""
+    """Cells beyond the header mean that a stray separator shifted the row, unless it ends in free text."""
     sheet = reader.sheet
     width = len(sheet.header)
     if sheet.separator:
@@ -130,9 +138,11 @@ def _remarks(rows: pl.DataFrame, bad: pl.Series, reader: TableReader) -> pl.Seri
     )
     prose = (cells == 1) & ~whole_record.fill_null(False)
     below = sheet.rows > sheet.rows.filter(~bad).max()
-    footer = below & stranger & (prose | ((cells > 1) & is_log))
+    set_apart = (below & (sheet.rows.diff() > 1)).fill_null(False).cum_sum() > 0
+    footer = below & stranger & (prose | ((cells > 1) & set_apart & is_log))
+    totals &= bad if is_log else rows["kind"].is_null() & (bad | first.is_unique())
     comment = first.str.contains(r"(?i)^(#|//|```|[-=_*]{3}|(page|p[aá]gina) \d)").fill_null(False)
-    return (bad & shapeless & (footer | comment)) | (totals & (bad | (not is_log)))
+    return (bad & shapeless & (footer | comment)) | totals
 
 
 def _rejected(rows: pl.DataFrame, bad: pl.Series, faults: list[Fault], reader: TableReader) -> pl.DataFrame:

@@ -54,7 +54,7 @@ def _meets(sheet: Sheet, name: str, condition: Condition, options: ReadingOption
             if condition.of is None
             else read_numbers(sheet, _position(sheet, condition.of), options, notes)
         )
-        # Rounded, so that 42.57 is at least 0.9 of 47.3 as it is on paper.
+        # Rounded, so that a value on the threshold meets it in floating point as it does on paper.
         tests += [_THRESHOLDS[key]((values - whole * limit).round(9), 0) for key, limit in limits.items()]
     return pl.select(pl.all_horizontal(tests)).to_series()
 
@@ -62,7 +62,9 @@ def _meets(sheet: Sheet, name: str, condition: Condition, options: ReadingOption
 def _position(sheet: Sheet, name: str) -> int:
     if len(found := positions_of(sheet, name)) != 1:
         raise InputError(
-            f"{sheet.file}: has {len(found) or 'no'} columns headed {name!r}, which a rule tests. Its columns are "
-            f"{listing(map(repr, sheet.header), most=40)}. Mend the rule, or move it under the [[sources]] it is for."
+            f"{sheet.file}: has {len(found) or 'no'} columns headed {name!r}, which a rule tests. Its "
+            "columns are "
+            f"{listing(map(repr, sheet.header), most=40)}. Mend the rule, or move it under the "
+            "[[sources]] it is for."
         )
     return found[0]

@@ -98,6 +98,8 @@ def tidy(text: str) -> str | None:
 
 def plain(text: str) -> str:
     """Text in lower case and without accents."""
+    if text.isascii():
+        return _INVISIBLE.sub("", text).lower().strip()
     decomposed = unicodedata.normalize("NFKD", _INVISIBLE.sub("", text)).casefold()
     return "".join(letter for letter in decomposed if not unicodedata.combining(letter)).strip()
 

@@ -10,6 +10,7 @@ import polars as pl
 
 from ramline._errors import InputError
 from ramline.ingest._dates import ORDERS, clock_texts, from_day_count, parse_stamps
+from ramline.ingest._headers import roles_of
 from ramline.ingest._numbers import filled
 from ramline.ingest._sheet import Notes, Sheet, squash
 from ramline.settings._reading import ReadingOptions
@@ -43,7 +44,10 @@ _OFFSET_HOURS = {
     "nzdt": 13,
 }
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])([01]?\d):?([0-5]\d)?(?: ?[\[(]?[a-z].*)?")
-_STILL_OPEN = r"(?i)^(open|ongoing|active|in progress|(em )?aberto|em andamento|0000-00-00.*|9999-.*|.*\b31\W12\W9999.*|12/31/9999.*)$"
+_STILL_OPEN = (
+    r"(?i)^(open|ongoing|active|in progress|(em )?aberto|em andamento|0000-00-00.*|9999-.*|"
+    r".*\b31\W12\W9999.*|12/31/9999.*)$"
+)
 _CLOCK = r"(?i)^((1899-12-3.|1900-01-01) )?\d{1,2}[:h]\d\d|^\d{1,2} ?[ap]m$"
 _UTC = pl.Datetime("us", "UTC")
 
@@ -60,12 +64,14 @@ def is_clock(sheet: Sheet, position: int) -> bool:
 def read_times(
     sheet: Sheet, columns: Mapping[str, tuple[int, ...]], options: ReadingOptions, notes: Notes
 ) -> dict[str, pl.DataFrame]:
-    """For each role: whether a time is `given`, and it as `early` and `late`, which differ in a repeated hour."""
+    """For each role: whether a time is `given`, and its `early` and `late` sense in a repeated hour."""
     texts = {role: _texts(sheet, found, role) for role, found in columns.items()}
     end_is_clock = len(columns.get("end", ())) == 1 and is_clock(sheet, columns["end"][0])
     if end_is_clock:
         texts["end"] = "2000-01-01 " + clock_texts(texts["end"])
     stamps = {role: _stamps(column) for role, column in texts.items()}
+    if (zones := _zone_column(sheet, notes)) is not None:
+        stamps = {role: frame.with_columns(pl.col("zone").fill_null(zones)) for role, frame in stamps.items()}
     order = _date_order(sheet, stamps, texts, options, notes)
     local = {role: frame[order] for role, frame in stamps.items()}
     if end_is_clock:
@@ -120,7 +126,7 @@ def _date_order(
     options: ReadingOptions,
     notes: Notes,
 ) -> str:
-    """The order of day, month and year, from every date in the file that could be read in more than one way."""
+    """The order of day, month and year, from every date in the file that is not plain by itself."""
     dmy, mdy, ymd = map(pl.col, ORDERS)
     dates = pl.concat(
         frame.with_columns(row=sheet.rows, text=texts[role])
@@ -154,7 +160,8 @@ def _date_order(
         )
     if only[most].is_empty() and (differing := dates.filter(dmy != mdy)).height:
         raise InputError(
-            f"{sheet.file}, {example(differing)} could have the day or the month first, and no date in the file "
+            f"{sheet.file}, {example(differing)} could have the day or the month first, and no date "
+            "in the file "
             'tells which. Set `date_order = "dmy"` or `date_order = "mdy"`.'
         )
     # Days read as years scatter the dates over decades.
@@ -187,6 +194,17 @@ def _zone(text: str) -> str | timedelta | None:
     if offset := _OFFSET.fullmatch(text):
         return timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0)) * (-1 if offset[1] == "-" else 1)
     return timedelta(hours=_OFFSET_HOURS[text]) if text in _OFFSET_HOURS else _zone_names().get(text)
+
+
+def _zone_column(sheet: Sheet, notes: Notes) -> pl.Series | None:
+    for position, header in enumerate(sheet.header):
+        if "zone" in roles_of(header):
+            zones = filled(sheet.text(position))
+            if all(_zone(text) is not None for text in zones.drop_nulls().unique()):
+                notes.decide(f"Each row's zone is in {header!r}.")
+                return zones
+            notes.doubt("unknown_zone", f"{header!r} holds zones that are not known, and was not used.")
+    return None
 
 
 def _stated_zone(sheet: Sheet, positions: tuple[int, ...], options: ReadingOptions) -> str | None:
@@ -239,12 +257,14 @@ def _in_named_zone(frame: pl.DataFrame, rows: pl.Expr, name: str, notes: Notes) 
     skipped = frame.select(local.is_not_null() & pl.col("early").is_null()).to_series()
     notes.doubt(
         "skipped_hour",
-        "Times fall in the hour that daylight saving skips. They were read as if the clock had not yet changed.",
+        "Times fall in the hour that daylight saving skips. They were read as if the clock had not "
+        "yet changed.",
         skipped,
     )
     notes.doubt(
         "repeated_hour",
-        "Times fall in the hour that daylight saving repeats. The first was taken, unless that put a record out of order.",
+        "Times fall in the hour that daylight saving repeats. The first was taken, unless that put a "
+        "record out of order.",
         frame["early"] != frame["late"],
     )
     return (

@@ -41,7 +41,7 @@ def _named_above(sheet: Sheet) -> str | None:
 
 
 def _check_one_unit(sheet: Sheet, layout: Layout, named_above: str | None, notes: Notes) -> None:
-    """Taking several machines for one would spoil every result, so look for a column that tells them apart."""
+    """Taking several machines for one spoils every result, so look for a column that tells them apart."""
     used = {position for found in layout.columns.values() for position in found}
     suspects = []
     for position, header in enumerate(sheet.header):
@@ -50,7 +50,10 @@ def _check_one_unit(sheet: Sheet, layout: Layout, named_above: str | None, notes
             continue
         roles = roles_of(header).keys()
         if "plant" in roles or re.search(rf"{MACHINE}s?(\b|_)|^(name|nome|serial.*)$", plain(header)):
-            cause = f"has no column known as the unit, though {header!r} may be it (for one machine, set `default_unit`)"
+            cause = (
+                f"has no column known as the unit, though {header!r} may be it (for one machine, set "
+                "`default_unit`)"
+            )
             raise InputError(ask_for_columns(sheet, cause, "unit"))
         if not roles and sample.n_unique() <= sample.len() * 0.7:
             suspects.append(repr(header))
@@ -59,12 +62,14 @@ def _check_one_unit(sheet: Sheet, layout: Layout, named_above: str | None, notes
     ):
         notes.doubt(
             "unit_from_name",
-            "The unit is named after its file or sheet, whose name does not look like a machine's. Set `default_unit`, "
+            "The unit is named after its file or sheet, whose name does not look like a machine's. "
+            "Set `default_unit`, "
             "so that one machine's files join and those of others stay apart.",
         )
     elif suspects and not named_above:
         notes.doubt(
             "unit_from_name",
-            f"The file has no unit column, so all its rows were taken as one unit. If one of {listing(suspects)} "
+            "The file has no unit column, so all its rows were taken as one unit. If one of "
+            f"{listing(suspects)} "
             "names the unit, set `unit` under [columns]; otherwise set `default_unit`.",
         )
