@@ -96,3 +96,12 @@ def test_a_trend_that_cannot_be_cut_away_is_told(changes, words):
     block = analyze_ttf(data, analyze_trend(data), analyze_segmentation(data))
     assert (block.since_hours, block.complete) == (None, 100)
     assert says(block, words)
+
+
+def test_a_negative_duration_is_rejected_and_the_rest_are_fitted():
+    settings = Settings()
+    table = pl.DataFrame({"unit": "A", "ttf": [5, 9, -2, 4]})
+    records = combine([read_frame(table, settings)], settings, NOW)
+    assert records.rejected["row"].to_list() == [3]
+    data = UnitData(split_by_unit(records, settings, NOW, None)[0])
+    assert analyze_ttf(data, None, None).exponential.rate == approx(3 / 18)

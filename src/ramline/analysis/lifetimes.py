@@ -124,6 +124,7 @@ def ttf_durations(data: UnitData, since_hours: float | None) -> Durations:
 
 
 def ttr_durations(data: UnitData) -> Durations:
+    """The repairs behind the block."""
     return _durations(data.ttr)
 
 
@@ -150,7 +151,7 @@ def analyze_ttf(data: UnitData, trend: Trend | None, segmentation: Segmentation 
 def analyze_ttr(data: UnitData) -> Lifetime:
     """Fit the hours that each counted failure lasted."""
     repairs = data.ttr
-    durations, still_open = _durations(repairs), repairs.hours[repairs.censored]
+    durations, still_open = ttr_durations(data), repairs.hours[repairs.censored]
     elapsed = float(still_open[-1]) if still_open.size else None
     notes = []
     if durations.zeros:
