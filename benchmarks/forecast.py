@@ -1,9 +1,9 @@
 """How good the forecast is, on real logs or on synthetic fleets whose truth is known.
 
-    python benchmarks/forecast.py LOG ...    backtest each log at 2,000 h, with LOG's .toml if there is one
-    python benchmarks/forecast.py            synthetic fleets, then the time of the fleet stage
+    python benchmarks/forecast.py [SETTINGS.toml] LOG ...    backtest each log at 2,000 h
+    python benchmarks/forecast.py                            synthetic fleets, then the time of the fleet stage
 
-The time is CPU time, beside surpyval's Crow-AMSAA fit of the same units.
+A settings file applies to the log after it. The time is CPU time, beside surpyval's Crow-AMSAA fit of the same units.
 """
 
 import sys
@@ -28,13 +28,14 @@ from ramline.stats.forecast import forecast_failures
 END, HOURS = 20_000.0, 2000.0
 
 
-def score_logs(logs: list[Path]) -> None:
+def score_logs(paths: list[Path]) -> None:
     print(
         f"{'log':<28} {'forecasts':>9} {'ramline':>8} {'Crow-AMSAA':>14} {'constant rate':>14} {'covers':>7}"
     )
-    for log in logs:
-        config = log.with_suffix(".toml")
-        settings = load_settings(config if config.exists() else None)
+    for before, log in zip([Path(), *paths], paths, strict=False):
+        if log.suffix == ".toml":
+            continue
+        settings = load_settings(before if before.suffix == ".toml" else None)
         settings = settings.model_copy(update={"forecast_hours": HOURS})
         units = analyze_units([log], settings, None, lambda done, total: None).units
         found = backtest_fleet(list(units.values()), settings)
