@@ -1,9 +1,9 @@
 """How good the forecast is, on real logs or on synthetic fleets whose truth is known.
 
     python benchmarks/forecast.py [SETTINGS.toml] LOG ...    backtest each log at 2,000 h
-    python benchmarks/forecast.py                            synthetic fleets, then the time of the fleet stage
+    python benchmarks/forecast.py                            synthetic fleets, then the fleet stage's time
 
-A settings file applies to the log after it. The time is CPU time, beside surpyval's Crow-AMSAA fit of the same units.
+A settings file applies to the log after it. Time is CPU time, beside surpyval's Crow-AMSAA fits.
 """
 
 import sys

@@ -37,7 +37,7 @@ def rank_attention(units: Sequence[UnitResult], settings: Settings) -> list[Atte
     ordered = sorted((unit for unit in units if unit.history), key=lambda unit: unit.unit)
     calm = {unit.unit: _without_bursts(histories[unit.unit], _bursts(unit)) for unit in ordered}
     bursts = [next((burst for burst in _bursts(unit) if burst.in_progress), None) for unit in ordered]
-    changes = [(unit.segmentation.changes or [None])[-1] if unit.segmentation else None for unit in ordered]
+    changes = [_last_change(unit) for unit in ordered]
     # A unit whose last change was for the better is not worsening, whatever came before.
     improved = np.array([change is not None and not change.rising for change in changes])
 
@@ -77,6 +77,10 @@ def rank_attention(units: Sequence[UnitResult], settings: Settings) -> list[Atte
 
 def _bursts(unit: UnitResult) -> list[BurstSummary]:
     return unit.segmentation.bursts if unit.segmentation else []
+
+
+def _last_change(unit: UnitResult) -> ChangeSummary | None:
+    return unit.segmentation.changes[-1] if unit.segmentation and unit.segmentation.changes else None
 
 
 def _p_values(findings: Sequence[BurstSummary | ChangeSummary | None]) -> Floats:

@@ -7,16 +7,9 @@ from ramline._models import Model
 from ramline.analysis.comparison import histories_and_groups
 from ramline.analysis.unit import UnitResult
 from ramline.settings import Settings
-from ramline.stats.forecast import backtest_forecast
+from ramline.stats.forecast import ForecastScore, backtest_forecast
 
 FEW_FORECASTS = 50
-
-
-class Score(Model):
-    """The mean of −ln P(observed count), lower being better, and the share of counts within the interval."""
-
-    score: float
-    coverage: float
 
 
 class Backtest(Model):
@@ -28,9 +21,9 @@ class Backtest(Model):
     units: int
     expected: float
     observed: int
-    ramline: Score
-    crow_amsaa: Score
-    constant_rate: Score
+    ramline: ForecastScore
+    crow_amsaa: ForecastScore
+    constant_rate: ForecastScore
     notes: list[str]
 
 

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from math import fsum
 
 from ramline._models import Model
@@ -10,7 +9,7 @@ from ramline.analysis.comparison import histories_and_groups
 from ramline.analysis.unit import UnitResult
 from ramline.settings import Settings
 from ramline.stats._history import FailureHistory
-from ramline.stats.forecast import forecast_failures
+from ramline.stats.forecast import Tuning, forecast_failures
 
 # The group's mean repair time counts as this many of a unit's own repairs.
 BORROWED_REPAIRS = 10
@@ -44,17 +43,6 @@ class FleetTotal(Model):
     downtime_hours: float | None
 
 
-class ForecastTuning(Model):
-    """See `ramline.stats.forecast.Tuning`."""
-
-    spell_variance: float
-    change_chance: float
-    drift_variance: float
-    fleet_variance: float
-    units: int
-    failures: int
-
-
 class FleetForecast(Model):
     """Every unit is in `units`, or in `missing` with the reason."""
 
@@ -62,7 +50,7 @@ class FleetForecast(Model):
     units: dict[str, Forecast]
     missing: dict[str, str]
     total: FleetTotal
-    tuning: ForecastTuning
+    tuning: Tuning
     notes: list[str]
 
 
@@ -120,7 +108,7 @@ def forecast_fleet(units: Sequence[UnitResult], settings: Settings) -> FleetFore
             high=int(found.total_interval.high),
             downtime_hours=fsum(downtimes) if len(downtimes) == len(forecasts) else None,
         ),
-        tuning=ForecastTuning(**asdict(found.tuning)),
+        tuning=found.tuning,
         notes=fleet_notes,
     )
 
@@ -128,7 +116,7 @@ def forecast_fleet(units: Sequence[UnitResult], settings: Settings) -> FleetFore
 def _mean_repair_hours(units: Sequence[UnitResult], groups: Mapping[str, str]) -> dict[str, float]:
     """Each unit's mean, drawn toward its group's, since one long repair sways a short record."""
     own = {unit.unit: unit.history.repair_hours for unit in units if unit.history}
-    pooled = defaultdict(list)
+    pooled: dict[str, list[float]] = defaultdict(list)
     for name, repairs in own.items():
         pooled[groups[name]] += repairs
     usual = {group: fsum(repairs) / len(repairs) for group, repairs in pooled.items() if repairs}
