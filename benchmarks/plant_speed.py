@@ -18,6 +18,7 @@ from pathlib import Path
 
 import numba
 import numpy as np
+import psutil
 import simpy
 import surpyval
 from repyability import RepairableRBD
@@ -120,15 +121,25 @@ def thirty_units():
     return parse_plant({"mission_hours": 87_600, "groups": groups, "levels": levels})
 
 
-def in_new_process(statement, **environment):
-    """CPU seconds of a statement that may use this file's names, its value, and the peak memory in MB."""
-    code = (
-        f"import resource, runpy; globals().update(runpy.run_path({__file__!r}));"
-        f"value, seconds = timed(lambda: {statement});"
-        "print(seconds, value or 0, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)"
+def with_memory(plant, trials):
+    """The events of a run on one thread, and the most that it added to the process's memory, in MB."""
+    process = psutil.Process()
+    sizes = [process.memory_info().rss]
+    result = simulate(
+        plant, trials=trials, threads=1, progress=lambda *_: sizes.append(process.memory_info().rss)
     )
-    output = subprocess.check_output([sys.executable, "-c", code], env=os.environ | environment)
-    return map(float, output.split()[-3:])
+    return result.events, (max(sizes) - sizes[0]) / 1e6
+
+
+def first_call_seconds(statement):
+    """CPU seconds of a statement that may use this file's names, in a new process with nothing compiled."""
+    code = (
+        f"import runpy; globals().update(runpy.run_path({__file__!r})); print(timed(lambda: {statement})[1])"
+    )
+    with tempfile.TemporaryDirectory() as cache:
+        return float(
+            subprocess.check_output([sys.executable, "-c", code], env=os.environ | {"NUMBA_CACHE_DIR": cache})
+        )
 
 
 def row(work, ours, peer, theirs, unit="M events/s", scale=1e6):
@@ -169,14 +180,10 @@ def main():
     row("Case A, two threads", events / two, "one thread", events / one)
 
     for size in (200, 1000):
-        seconds, events, megabytes = in_new_process(f"ramline_events(thirty_units(), {size})")
-        print(
-            f"30 different units: {events:,.0f} events, {events / seconds / 1e6:.2f} M/s, {megabytes:.0f} MB"
-        )
+        (events, megabytes), seconds = timed(lambda size=size: with_memory(thirty_units(), size))
+        print(f"30 different units: {events:,} events, {events / seconds / 1e6:.2f} M/s, {megabytes:.0f} MB")
     if options.compile:
-        with tempfile.TemporaryDirectory() as cache:
-            ours, *_ = in_new_process("ramline_events(thirty_units(), 1)", NUMBA_CACHE_DIR=cache)
-            theirs, *_ = in_new_process("run_repyability(10)", NUMBA_CACHE_DIR=cache)
+        ours, theirs = map(first_call_seconds, ("ramline_events(thirty_units(), 1)", "run_repyability(10)"))
         row("First compilation", ours, "repyability, numba", theirs, "s", 1)
 
 

@@ -36,6 +36,10 @@ def _helper(function: F) -> F:
     return cast(F, numba.njit(function, **_HELPER_OPTIONS))
 
 
+def _inlined(function: F) -> F:
+    return cast(F, numba.njit(function, forceinline=True, **_HELPER_OPTIONS))
+
+
 @_helper
 def _compute(steps: NDArray[np.int32], first: int, end: int, values: NDArray[np.float64]) -> None:
     for step in range(first, end):
@@ -241,12 +245,12 @@ def _collect(graph: Graph, totals: NDArray[np.float64], trial: int) -> None:
     graph.counts[g.VISITED] = 0
 
 
-@_helper
+@_inlined
 def _draw(row: Any, clock: Any, random: np.random.Generator) -> float:
     kind, a, b = row["kind"], float(row["a"]), float(row["b"])
     if kind == t.WEIBULL:
         return a * math.exp(b * math.log(random.standard_exponential()))
-    if kind == t.FIXED:
+    if kind == t.FIXED or kind == t.CALENDAR:
         return a
     if kind == t.POWER_LAW:
         age = clock["age"]
@@ -260,7 +264,7 @@ def _draw(row: Any, clock: Any, random: np.random.Generator) -> float:
             return value
 
 
-@_helper
+@_inlined
 def _wind(row: Any, clock: Any, change: Any, now: float, random: np.random.Generator) -> None:
     """Start, pause, resume or drop one clock. A negative `left` means that no delay has been drawn."""
     if row["kind"] == t.CALENDAR:
@@ -271,7 +275,8 @@ def _wind(row: Any, clock: Any, change: Any, now: float, random: np.random.Gener
     running = change["before"] > 0 and not change["fresh"]
     left = -1.0 if change["fresh"] else (clock["due"] - now) * change["before"] if running else clock["left"]
     if left < 0 and change["after"] != g.DISABLED:
-        left = _draw(row, clock, random)
+        # Drawing one ahead lets the processor go on while the logarithms are worked out.
+        left, clock["next"] = clock["next"], _draw(row, clock, random)
     clock["left"] = left
     if change["after"] > 0:
         clock["due"] = now + left / change["after"]
@@ -305,6 +310,7 @@ def run_trials(
         for index in tables.clocks:
             clock = clocks[index]
             clock["left"], clock["fired"], clock["age"] = -1, -1, tables.transitions[index]["c"]
+            clock["next"] = _draw(tables.transitions[index], clock, random)
         source, now, checked, firings, outages, was_out = np.uint32(0), 0.0, 0.0, 0, 0, False
         while True:
             node = nodes[source]

@@ -26,7 +26,7 @@ _SURVEY_NODES = 20_000
 _PILOT_TRIALS = 4
 _BLOCK_EVENTS = 500_000
 _MIN_TRIALS_FOR_PRECISION = 200
-_CLOCK = np.dtype([("due", "f8"), ("left", "f8"), ("age", "f8"), ("fired", "f8")])
+_CLOCK = np.dtype([("due", "f8"), ("left", "f8"), ("next", "f8"), ("age", "f8"), ("fired", "f8")])
 _NO_TRACE = np.zeros((0, 0))
 
 Floats = NDArray[np.float64]
