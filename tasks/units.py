@@ -9,6 +9,7 @@ from ramline.analysis.data import UnitData
 from ramline.analysis.outcome import Missing, attempt, describe
 from ramline.analysis.source import UnitSource
 from ramline.analysis.unit import Analysis, UnitResult, analyze_unit, assemble
+from ramline.report import unit_page_files
 from ramline.store import Files, unit_files, validate_timelines
 from ramline.tasks._task import task
 
@@ -48,4 +49,4 @@ def analyze_batch(sources: Sequence[UnitSource]) -> dict[str, Files | str]:
 
 
 def _version_files(data: UnitData, result: UnitResult) -> Files:
-    return unit_files(data, result)
+    return {**unit_files(data, result), **unit_page_files(data, result)}

@@ -5,7 +5,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-_ENGINE = ("analysis", "ingest", "petri", "plant", "settings", "stats", "timeline")
+_ENGINE = ("analysis", "ingest", "petri", "plant", "report", "settings", "stats", "timeline")
 
 
 def digest(*parts: str | bytes) -> str:

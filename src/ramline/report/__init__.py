@@ -1,0 +1,23 @@
+"""Internal: the pages, charts and exports that people read."""
+
+from ramline.report._export import write_csv_files, write_workbook
+from ramline.report._images import unit_images
+from ramline.report._markdown import attention_rows, fleet_markdown, quality_rows, unit_markdown
+from ramline.report._site import point_to_latest, store_assets, write_report
+from ramline.report._tidy import tidy_tables
+from ramline.report._unit_page import unit_page_files
+
+__all__ = [
+    "attention_rows",
+    "fleet_markdown",
+    "point_to_latest",
+    "quality_rows",
+    "store_assets",
+    "tidy_tables",
+    "unit_images",
+    "unit_markdown",
+    "unit_page_files",
+    "write_csv_files",
+    "write_report",
+    "write_workbook",
+]

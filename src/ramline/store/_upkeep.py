@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ramline._errors import InputError
+from ramline._hashing import digest
 from ramline.store._folder import ResultsFolder
 from ramline.store._manifest import Manifest
 from ramline.store._sealed import damage, discard, sha256_of
@@ -15,6 +16,11 @@ class Pruned:
     runs: list[str]
     folders: int
     freed_bytes: int
+
+
+def assets_path(method: str) -> str:
+    """Where in a results folder the scripts lie that all pages of one method version share."""
+    return f"assets/{digest(method)}"
 
 
 def verify(folder: ResultsFolder, on_progress: Callable[[int, int], None]) -> list[str]:
@@ -47,7 +53,7 @@ def prune(folder: ResultsFolder, keep: int, dry_run: bool) -> Pruned:
     used |= {folder.reading(key) for manifest in kept[-1:] for key in manifest.readings}
     stored = (
         path
-        for kind in ("tables/*", "units/*/*", "plants/*", "readings/*")
+        for kind in ("tables/*", "units/*/*", "plants/*", "readings/*", "assets/*")
         for path in folder.path.glob(kind)
     )
     # Runs go first: if this is killed, no run is left that lacks its parts.
@@ -61,5 +67,6 @@ def prune(folder: ResultsFolder, keep: int, dry_run: bool) -> Pruned:
 
 def _used_by(folder: ResultsFolder, manifest: Manifest) -> Iterator[Path]:
     yield folder.tables(manifest.tables)
+    yield folder.path / assets_path(manifest.method)
     yield from map(folder.plant, manifest.plants)
     yield from (folder.unit(*each) for each in manifest.units.items())

@@ -1,0 +1,41 @@
+"""A unit's charts as pictures, from the same specifications and data as its page."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+import vl_convert
+
+from ramline.analysis.results import Results
+from ramline.report._charts import charts
+from ramline.report._columns import Tables
+from ramline.report._past import estimates_by_run
+from ramline.report._run_parts import run_tables
+from ramline.report._unit_page import stored_tables
+from ramline.report._vega import VEGA_LITE, Spec
+from ramline.store import Manifest, ResultsFolder
+
+
+def unit_images(
+    folder: ResultsFolder, manifest: Manifest, results: Results, unit: str, kind: Literal["svg", "png"]
+) -> Iterator[tuple[str, bytes]]:
+    """Each chart of the unit's page, by name."""
+    estimates = estimates_by_run(folder, manifest.run_id, results.table())
+    tables = stored_tables(folder, unit, manifest.units[unit]) | run_tables(results, unit, estimates)
+    for name, spec in charts().items():
+        if spec["usermeta"]["needs"] in tables:
+            yield name, picture(filled(spec, tables, unit), kind)
+
+
+def filled(spec: Spec, tables: Tables, unit: str) -> Spec:
+    columns = {name: tables.get(name, {}) for name in spec["datasets"]}
+    rows = {
+        name: [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
+        for name, table in columns.items()
+    }
+    return spec | {"datasets": rows, "title": f"{unit}: {spec['description']}", "padding": 12}
+
+
+def picture(spec: Spec, kind: Literal["svg", "png"]) -> bytes:
+    if kind == "svg":
+        return vl_convert.vegalite_to_svg(spec, VEGA_LITE, allowed_base_urls=[]).encode()
+    return vl_convert.vegalite_to_png(spec, VEGA_LITE, scale=2, allowed_base_urls=[])

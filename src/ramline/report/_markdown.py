@@ -1,0 +1,156 @@
+"""A run told in Markdown and small tables, for Prefect's UI."""
+
+import re
+from base64 import b64encode
+from collections.abc import Iterator
+
+from ramline._words import counted, number, with_bounds
+from ramline.analysis.results import Results
+from ramline.analysis.verdict import course
+from ramline.report._charts import charts
+from ramline.report._images import filled, picture
+from ramline.report._news import news
+from ramline.report._past import since_last_run
+from ramline.report._rendering import NOTHING, chance, level
+from ramline.report._unit_page import stored_tables, unit_address
+from ramline.report._verdict import certainty_sentence, outlook_sentence, state_sentences
+from ramline.store import REPORT, Manifest, ResultsFolder
+
+MOST_LINES, MOST_ROWS = 25, 200
+
+_MAIN_CHARTS = ("cumulative", "ttf-probability", "ttr-probability", "calendar")
+# Marks that act anywhere, those that open a block, an underscore at a word's edge, and what makes a link.
+_ACTIVE = re.compile(
+    r"[\\`*\[\]<>|~&#$@]|^[-+=]|(?<=\d)[.)](?= \S)|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.", re.I
+)
+
+
+def escaped(text: str) -> str:
+    """Text that Markdown shows as typed, on one line."""
+    return _ACTIVE.sub(lambda mark: "\\" + mark[0], " ".join(text.split()))
+
+
+def fleet_markdown(
+    folder: ResultsFolder, manifest: Manifest, results: Results, folder_url: str | None
+) -> str:
+    fleet, settings = results.fleet, results.settings
+    lines = [
+        f"# {escaped(settings.title)}",
+        f"Run {manifest.run_id}: {len(manifest.recomputed):,} of {len(results.units):,} units recomputed.",
+        _link("Open the report", folder, folder_url, f"runs/{manifest.run_id}/{REPORT.as_posix()}"),
+    ]
+    if fleet.forecast:
+        total = fleet.forecast.total
+        lines.append(
+            f"If each unit runs {number(fleet.forecast.hours)} more hours, expect {total.mean:,.1f} "
+            f"failures in all ({total.low:,} to {total.high:,} with {level(settings.confidence)} certainty)."
+        )
+    if manifest.failures:
+        lines += ["## Failed or refused", _list(manifest.failures)]
+    if fleet.attention is not None:
+        reasons = [f"{entry.unit}: {entry.reason}" for entry in fleet.attention]
+        lines += ["## Needs attention", _list(reasons) or "No unit stands out."]
+    if diff := since_last_run(folder, manifest, results.table()):
+        changed = [f"{each.unit}: {each.story}" for each in news(diff)]
+        lines += ["## Since the last run", _list([*diff.causes, *changed]) or "Nothing changed."]
+    if fleet.plants:
+        outlooks = [
+            f"{plant.name}: expect {number(plant.base.shortfall_hours.mean)} h below full output in "
+            f"{number(plant.mission_hours)} h (chance of any: {chance(plant.base.shortfall_chance.mean)})."
+            for plant in fleet.plants
+        ]
+        lines += ["## Plants", _list(outlooks)]
+    return "\n\n".join([*lines, "## Units", "\n".join(_unit_table(results))])
+
+
+def unit_markdown(
+    folder: ResultsFolder, manifest: Manifest, results: Results, unit: str, folder_url: str | None
+) -> str:
+    result, version, confidence = results.units[unit], manifest.units[unit], results.settings.confidence
+    forecast = results.forecast(unit)
+    sentences = [
+        *state_sentences(result),
+        outlook_sentence(forecast, confidence) if forecast else "",
+        certainty_sentence(result, confidence),
+    ]
+    lines = [f"# {escaped(unit)}: {course(result)}", escaped(" ".join(sentences))]
+    lines += [
+        f"**Needs attention.** {escaped(e.reason)}" for e in results.fleet.attention or () if e.unit == unit
+    ]
+    tables = stored_tables(folder, unit, version)
+    drawable = [charts()[name] for name in _MAIN_CHARTS if charts()[name]["usermeta"]["needs"] in tables]
+    for spec in drawable[:1]:
+        image = b64encode(picture(filled(spec, tables, unit), "svg")).decode()
+        lines.append(f"![{spec['description']}](data:image/svg+xml;base64,{image})")
+    address = unit_address(unit, version, manifest.run_id)
+    return "\n\n".join([*lines, _link("Open the unit's page", folder, folder_url, address)])
+
+
+def attention_rows(results: Results) -> tuple[list[dict[str, object]], str]:
+    """A table and its description."""
+    entries = results.fleet.attention
+    if not entries:
+        why = "Not enough data to judge." if entries is None else "No unit stands out."
+        return [{"rank": "", "unit": "", "reason": why}], "Units that need attention: none."
+    rows = [
+        {"rank": rank, "unit": e.unit, "reason": e.reason} for rank, e in enumerate(entries[:MOST_ROWS], 1)
+    ]
+    return rows, f"Units that need attention, most urgent first: {len(rows)} of {len(entries):,}."
+
+
+def quality_rows(manifest: Manifest, results: Results) -> tuple[list[dict[str, object]], str]:
+    """A table and its description. Refusals, rejected rows and findings each get a share of the rows."""
+    share = MOST_ROWS // 3
+    rows = [
+        *(("refused file", None, file.reason, file.name, None) for file in manifest.refused[:share]),
+        *(
+            ("rejected row", *r)
+            for r in results.rejected.select("unit", "reason", "file", "row").head(share).rows()
+        ),
+        *(
+            ("finding", *r)
+            for r in results.findings.select("unit", "message", "file", "row").head(share).rows()
+        ),
+    ]
+    names = "kind", "unit", "what", "file", "row"
+    rows = rows or [(None, None, "Nothing was refused, rejected or doubted.", None, None)]
+    totals = (
+        f"Data quality: {counted(len(manifest.refused), 'refused file')}, "
+        f"{counted(results.rejected.height, 'rejected row')} and {counted(results.findings.height, 'finding')}. "
+        f"Up to {share} of each are listed."
+    )
+    return [
+        {name: "" if v is None else v for name, v in zip(names, row, strict=True)} for row in rows
+    ], totals
+
+
+def _link(label: str, folder: ResultsFolder, folder_url: str | None, address: str) -> str:
+    """Prefect's UI drops links to files, so a folder that is not served gets its path."""
+    if folder_url:
+        return f"[{label}]({folder_url.rstrip('/')}/{address})"
+    return f"{label}: {escaped(str(folder.path / address))}"
+
+
+def _list(items: list[str]) -> str:
+    more = [f"and {len(items) - MOST_LINES:,} more"] if len(items) > MOST_LINES else []
+    return "\n".join(f"- {escaped(item)}" for item in items[:MOST_LINES] + more)
+
+
+def _unit_table(results: Results) -> Iterator[str]:
+    flagged = [entry.unit for entry in results.fleet.attention or ()]
+    units = list(dict.fromkeys([*flagged, *results.units]))
+    yield f"| Unit | Trend | Failures | MTBF now, h | Next {number(results.settings.forecast_hours)} h |"
+    yield "|---|---|--:|--:|--:|"
+    for unit in units[:MOST_LINES]:
+        result, forecast = results.units[unit], results.forecast(unit)
+        now = result.segmentation.current if result.segmentation and result.trend else None
+        cells = [
+            unit,
+            course(result),
+            NOTHING if result.running_failures is None else number(result.running_failures),
+            with_bounds(now.mtbf_hours, now.mtbf_low, now.mtbf_high) if now else NOTHING,
+            f"{forecast.mean:,.1f} ({forecast.low:,} to {forecast.high:,})" if forecast else NOTHING,
+        ]
+        yield f"| {' | '.join(map(escaped, cells))} |"
+    if len(units) > MOST_LINES:
+        yield f"\nThe report lists the other {len(units) - MOST_LINES:,}."

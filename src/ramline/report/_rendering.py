@@ -1,0 +1,75 @@
+"""The templates, and the filters that they share."""
+
+from datetime import datetime
+from functools import cache
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from markupsafe import Markup
+from pydantic_core import to_json
+
+from ramline._words import counted, number, percent, with_bounds
+from ramline.analysis.verdict import course
+
+NOTHING = "–"
+
+
+def script_json(value: object) -> Markup:
+    """JSON that no text within it can break out of a script element."""
+    return Markup(to_json(value, inf_nan_mode="null").decode().replace("<", "\\u003c"))
+
+
+def chance(share: float) -> str:
+    """A forecast chance, in whole percent since it is known no better."""
+    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
+
+
+def level(confidence: float) -> str:
+    return f"{confidence * 100:g}%"
+
+
+def _figure(value: float | None) -> str:
+    if value is None:
+        return NOTHING
+    return number(value) if value == 0 or 1e-5 <= abs(value) < 1e12 else f"{value:.2e}"
+
+
+def _p_value(value: float | None) -> str:
+    return NOTHING if value is None else "< 0.001" if value < 0.001 else f"= {value:.2g}"
+
+
+def _day(time: datetime | None) -> str:
+    return time.date().isoformat() if time else NOTHING
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("ramline.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.filters |= {
+        "chance": chance,
+        "counted": counted,
+        "day": _day,
+        "level": level,
+        "n": _figure,
+        "p": _p_value,
+        "percent": lambda share: NOTHING if share is None else percent(share),
+        "script_json": script_json,
+    }
+    helpers: dict[str, Any] = {"bounds": with_bounds, "course": course, "zip": zip}
+    environment.globals |= helpers
+    return environment
+
+
+def template(name: str) -> Template:
+    return _environment().get_template(name)
+
+
+def render(name: str, /, **context: object) -> bytes:
+    return template(name).render(context).encode()

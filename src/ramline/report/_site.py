@@ -1,0 +1,48 @@
+"""Writing the site: the assets that runs share, a run's own pages, and the pointer to the latest."""
+
+from importlib.resources import files
+from pathlib import Path
+
+import vl_convert
+
+from ramline.analysis.results import Results
+from ramline.report._charts import charts
+from ramline.report._fleet_page import fleet_page
+from ramline.report._past import estimates_by_run, since_last_run
+from ramline.report._plant_page import plant_page
+from ramline.report._rendering import render, script_json
+from ramline.report._run_parts import run_scripts
+from ramline.report._vega import VEGA_LITE
+from ramline.store import REPORT, Manifest, ResultsFolder, damage
+from ramline.store._upkeep import assets_path
+
+
+def store_assets(folder: ResultsFolder, method: str) -> None:
+    """Each method version has its own, so that old pages keep the scripts that they were written for."""
+    target = folder.path / assets_path(method)
+    if not damage(target):
+        return
+    with folder.sealing(target, durable=True) as draft:
+        for static in (files("ramline.report") / "static").iterdir():
+            (draft / static.name).write_bytes(static.read_bytes())
+        (draft / "vega.js").write_bytes(vl_convert.javascript_bundle(vl_version=VEGA_LITE).encode())
+        (draft / "charts.js").write_bytes(f"const CHARTS = {script_json(charts())};".encode())
+
+
+def write_report(draft: Path, folder: ResultsFolder, manifest: Manifest, results: Results) -> None:
+    """Write the run's pages into the draft of its folder."""
+    table = results.table()
+    pages = {REPORT.name: fleet_page(manifest, results, since_last_run(folder, manifest, table))}
+    for number, plant in enumerate(results.fleet.plants, 1):
+        pages[f"plant-{number}.html"] = plant_page(manifest, results, plant)
+    pages.update(run_scripts(manifest, results, estimates_by_run(folder, manifest.run_id, table)))
+    (draft / REPORT.parent).mkdir()
+    for name, content in pages.items():
+        (draft / REPORT.parent / name).write_bytes(content)
+
+
+def point_to_latest(folder: ResultsFolder, run_id: str) -> None:
+    """One address to bookmark."""
+    folder.write(
+        folder.path / "index.html", render("latest.html", address=f"runs/{run_id}/{REPORT.as_posix()}")
+    )

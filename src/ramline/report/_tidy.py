@@ -1,0 +1,139 @@
+"""A run as tidy tables: one row for each thing, one column for each of its properties."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+import polars as pl
+
+from ramline._models import Model
+from ramline.analysis.lifetimes import Lifetime
+from ramline.analysis.plants import PlantStudy
+from ramline.analysis.results import Results
+from ramline.analysis.unit import UnitResult
+from ramline.analysis.verdict import course
+from ramline.stats.lifetimes import FAMILIES
+
+Row = dict[str, Any]
+Rows = Iterator[tuple[str, Row]]
+
+
+def tidy_tables(results: Results, only: str | None) -> dict[str, pl.DataFrame]:
+    """By name. With `only`, the rows of that unit. A table with no rows is left out."""
+    rows = defaultdict(list)
+    for unit, result in results.units.items():
+        for name, row in (*_unit_rows(result), *_run_rows(results, unit)):
+            rows[name].append({"unit": unit} | row)
+    for plant in results.fleet.plants if only is None else ():
+        rows["plants"] += _plant_rows(plant)
+    courses = pl.Series("course", map(course, results.units.values()), pl.String)
+    attention = [
+        {"unit": e.unit, "reason": e.reason, "q_value": e.q_value} for e in results.fleet.attention or ()
+    ]
+    tables = {
+        "units": results.table().insert_column(1, courses),
+        "attention": pl.DataFrame(attention),
+        **{name: pl.DataFrame(rows[name], infer_schema_length=None) for name in sorted(rows)},
+        "findings": results.findings,
+        "rejected_rows": results.rejected,
+    }
+    if only is not None:
+        tables = {name: table.filter(unit=only) for name, table in tables.items() if table.height}
+    about = [
+        ("title", results.settings.title),
+        ("run", results.run_id),
+        ("as_of", results.as_of and results.as_of.isoformat()),
+        ("confidence", str(results.settings.confidence)),
+        ("forecast_hours", str(results.settings.forecast_hours)),
+        *(("failure", failure) for failure in results.failures),
+        *(("note", note) for note in results.fleet.notes),
+    ]
+    tables["run"] = pl.DataFrame(about, schema={"key": pl.String, "value": pl.String}, orient="row")
+    return {name: table for name, table in tables.items() if table.height}
+
+
+def _scalars(block: Model) -> Row:
+    """Dates are given as the user's clock showed them, since a spreadsheet knows no zones."""
+    return {
+        name: value.replace(tzinfo=None) if hasattr(value, "tzinfo") else value
+        for name, value in block.model_dump().items()
+        if not isinstance(value, list | dict)
+    }
+
+
+def _unzipped(**columns: list[Any]) -> Iterator[Row]:
+    return (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+
+
+def _unit_rows(result: UnitResult) -> Rows:
+    if history := result.history:
+        yield from (
+            ("failures", {"number": n, "age_hours": age}) for n, age in enumerate(history.failure_hours, 1)
+        )
+    if result.power_law:
+        yield "power_law", _scalars(result.power_law)
+    if parts := result.segmentation:
+        yield from (("bursts", _scalars(burst)) for burst in parts.bursts)
+        yield from (("change_points", _scalars(change)) for change in parts.changes)
+        yield from (("segments", _scalars(segment)) for segment in parts.segments)
+    for name, lifetime in (("ttf", result.ttf), ("ttr", result.ttr)):
+        if lifetime:
+            yield from (("lifetimes", {"duration": name} | row) for row in _fits(lifetime))
+    if pareto := result.faults and result.faults.pareto:
+        faults = _unzipped(
+            code=pareto.codes,
+            description=pareto.descriptions,
+            count=pareto.counts,
+            downtime_hours=pareto.downtime_hours,
+        )
+        yield from (("faults", row) for row in faults)
+    if arrows := result.faults and result.faults.transitions:
+        transitions = _unzipped(
+            from_code=arrows.from_codes,
+            to_code=arrows.to_codes,
+            count=arrows.counts,
+            probability=arrows.probabilities,
+            low=arrows.lows,
+            high=arrows.highs,
+        )
+        yield from (("transitions", row) for row in transitions)
+    if availability := result.availability:
+        yield "availability", _scalars(availability)
+        yield from (("availability_by_year", {"year": y.year} | _scalars(y)) for y in availability.years)
+    for name, block in result:
+        yield from (("notes", {"about": name, "note": note}) for note in getattr(block, "notes", ()))
+    yield from (("notes", {"about": "unit", "note": note}) for note in result.notes)
+
+
+def _fits(lifetime: Lifetime) -> Iterator[Row]:
+    for family in FAMILIES:
+        fit = getattr(lifetime, family)
+        shared = {"family": family, "best": family == lifetime.best, "aicc": fit.aicc}
+        for name, (low, high) in fit.bounds.items():
+            yield shared | {"parameter": name, "value": getattr(fit, name), "low": low, "high": high}
+
+
+def _run_rows(results: Results, unit: str) -> Rows:
+    if forecast := results.forecast(unit):
+        yield from (
+            ("forecast", {"failures": count, "probability": p}) for count, p in enumerate(forecast.pmf)
+        )
+        yield from (("notes", {"about": "forecast", "note": note}) for note in forecast.notes)
+    if maintenance := results.maintenance(unit):
+        yield from (("maintenance_effects", {"kind": e.kind} | asdict(e.change)) for e in maintenance.effects)
+        yield from (("notes", {"about": "maintenance", "note": note}) for note in maintenance.notes)
+        if advice := maintenance.overhaul:
+            yield "overhaul_advice", _scalars(advice) | (asdict(advice.interval) if advice.interval else {})
+
+
+def _plant_rows(plant: PlantStudy) -> Iterator[Row]:
+    for variant, outlook in [(None, plant.base), *((v.name, v.outlook) for v in plant.variants)]:
+        measures = [
+            ("shortfall_chance", None, outlook.shortfall_chance),
+            ("shortfall_hours", None, outlook.shortfall_hours),
+            *(("level_share", *each) for each in outlook.levels.items()),
+            *(("production_availability", *each) for each in outlook.production_availability.items()),
+        ]
+        for measure, name, value in measures:
+            yield {"plant": plant.name, "variant": variant, "measure": measure, "of": name} | dict(value)

@@ -1,0 +1,189 @@
+"""The data behind a unit's charts, but for its fitted segments and what belongs to the run."""
+
+import math
+from datetime import UTC, datetime
+
+import numpy as np
+from scipy.special import ndtri
+
+from ramline.analysis.availability import Availability
+from ramline.analysis.data import UnitData
+from ramline.analysis.faults import Pareto, Transitions
+from ramline.analysis.history import History
+from ramline.analysis.lifetimes import Lifetime, ttf_durations, ttr_durations
+from ramline.analysis.unit import UnitResult
+from ramline.report._columns import Table, Tables, from_rows, keyed, numbers
+from ramline.report._fit_tables import MOST_FAILURES_DRAWN, fit_tables
+from ramline.stats.lifetimes import FAMILIES, Durations, plotting_positions
+from ramline.timeline import HOUR, to_micros
+
+MOST_SPANS_DRAWN = 4000
+_RING_ARROWS, _PARETO_CODES = 14, 12
+# In eighths of a turn. The busiest codes stand apart, which leaves room for the arrows between them.
+_RING_PLACES = (0, 4, 2, 6, 1, 5, 3, 7)
+_MOST_DURATIONS_DRAWN = 150
+_DAY = 24 * HOUR
+
+
+def unit_tables(data: UnitData, result: UnitResult) -> Tables:
+    """A chart is drawn only if its tables are here, so what the data cannot support leaves no empty frame."""
+    tables: Tables = {}
+    confidence = data.settings.confidence
+    if data.has_timeline and data.timeline.spans.height:
+        tables["calendar"] = _calendar(data)
+    if result.history and result.segmentation and result.trend:
+        tables |= fit_tables(result.history, result.segmentation, result.power_law, confidence)
+        tables["failures"] = _failures(data, result.history)
+        if len(result.trend.growing_end_hours) > 1:
+            limit = ndtri((1 + confidence) / 2)
+            tables["laplace"] = numbers(age=result.trend.growing_end_hours, u=result.trend.growing_laplace_u)
+            tables["laplace_limits"] = numbers(low=[-limit], high=[limit])
+    if result.ttf:
+        tables |= _lifetime("ttf", result.ttf, ttf_durations(data, result.ttf.since_hours))
+    if result.ttr:
+        tables |= _lifetime("ttr", result.ttr, ttr_durations(data))
+    if result.faults and result.faults.pareto and result.faults.episodes > 2:
+        tables |= _paretos(result.faults.pareto)
+        if result.faults.transitions:
+            tables |= _transitions(result.faults.pareto, result.faults.transitions)
+    if counter := result.counter:
+        calculated, recorded = np.array(counter.calculated_hours), np.array(counter.recorded_hours)
+        tables["counter"] = numbers(
+            calculated=calculated, recorded=recorded, gap=recorded - calculated, late=counter.late
+        )
+    if result.availability and result.availability.years:
+        tables |= _years(result.availability)
+    return {name: table for name, table in tables.items() if any(table.values())}
+
+
+def _calendar(data: UnitData) -> Table:
+    """Spans cut at each new year. With too many to draw, each day takes the state it had in its middle."""
+    edges, states = data.timeline.clock.edges, data.timeline.spans["state"].to_list()
+    first, last = (data.local_time(int(edge)).year for edge in edges[[0, -1]])
+    zone = data.source.timezone
+    new_years = np.array(
+        [
+            to_micros(datetime(year, 1, 1, tzinfo=None if zone else UTC), zone)
+            for year in range(first, last + 1)
+        ]
+    )
+    cuts = edges
+    if len(states) > MOST_SPANS_DRAWN:
+        cuts = np.append(np.arange(edges[0], edges[-1], _DAY), edges[-1])
+    cuts = np.union1d(cuts, new_years[1:])
+    span = edges.searchsorted((cuts[:-1] + cuts[1:]) // 2, side="right") - 1
+    year = new_years.searchsorted(cuts[:-1], side="right") - 1
+    return {
+        "year": (first + year).tolist(),
+        "day": ((cuts[:-1] - new_years[year]) / _DAY).round(3).tolist(),
+        "hours": (np.diff(cuts) / HOUR).round(2).tolist(),
+        "state": [states[index] for index in span.tolist()],
+    }
+
+
+def _failures(data: UnitData, history: History) -> Table:
+    """The staircase from the start to the end of observation, thinned where the steps are too many to see."""
+    total = len(history.failure_hours)
+    shown = np.unique(np.linspace(0, total - 1, min(total, MOST_FAILURES_DRAWN)).round().astype(int))
+    ages = [history.start_hours, *np.array(history.failure_hours)[shown], history.end_hours]
+    table = numbers(age=ages, count=[0, *(shown + 1), total])
+    if data.has_timeline:
+        failures = data.timeline.failures
+        rows = np.flatnonzero(failures["counted"].to_numpy())[shown].tolist()
+        starts, codes = failures["start"].to_physical().to_list(), failures["code"].to_list()
+        table["date"] = ["", *(data.local_time(starts[row]).date().isoformat() for row in rows), ""]
+        table["code"] = ["", *(codes[row] or "" for row in rows), ""]
+    return table
+
+
+def _lifetime(name: str, lifetime: Lifetime, durations: Durations) -> Tables:
+    """The histogram, and the four fits on Weibull paper."""
+    edges, counts = lifetime.histogram.edges, lifetime.histogram.counts
+    best = lifetime.distribution(lifetime.best)
+    hours, shares = durations.complete, plotting_positions(durations)
+    shown = np.unique(
+        np.linspace(0, len(hours) - 1, min(len(hours), _MOST_DURATIONS_DRAWN)).round().astype(int)
+    )
+    grid = np.exp(np.linspace(math.log(hours[0]), math.log(hours[-1]), 20)).tolist()
+    fits = [lifetime.distribution(family) for family in FAMILIES]
+    fitted = 1 - np.array([fit.reliability(age) for fit in fits for age in grid])
+    # A poor fit leaves the paper rather than squeezing the points.
+    fitted[(fitted < shares[0] / 3) | (1 - fitted < (1 - shares[-1]) / 8)] = np.nan
+    expected = -durations.size * np.diff([1, *map(best.reliability, edges[1:])])
+    return {
+        f"{name}_classes": numbers(start=edges[:-1], end=edges[1:], count=counts, expected=expected),
+        f"{name}_points": numbers(hours=hours[shown], share=shares[shown]),
+        f"{name}_fits": numbers(hours=grid * len(fits), share=fitted)
+        | {"family": [family.capitalize() for family in FAMILIES for _ in grid]},
+    }
+
+
+def _paretos(pareto: Pareto) -> Tables:
+    labels = [
+        f"{code} {text}" if text and text != code else code
+        for code, text in zip(pareto.codes, pareto.descriptions, strict=True)
+    ]
+
+    def ranked(order: list[int], values: list[int] | list[float]) -> Table:
+        order = order[:_PARETO_CODES]
+        return {
+            "key": keyed(labels[i] for i in order),
+            "label": [labels[i] for i in order],
+            "count": [pareto.counts[i] for i in order],
+            "hours": [round(pareto.downtime_hours[i], 2) for i in order],
+            "share": (np.cumsum([values[i] for i in order]) / sum(values)).round(3).tolist(),
+        }
+
+    tables = {"pareto_count": ranked(list(range(len(labels))), pareto.counts)}
+    if any(pareto.downtime_hours):
+        tables["pareto_hours"] = ranked(pareto.downtime_order, pareto.downtime_hours)
+    return tables
+
+
+def _transitions(pareto: Pareto, arrows: Transitions) -> Tables:
+    """Every arrow as a cell of a matrix, and the commonest also as arrows between codes set in a ring."""
+    pairs = list(zip(arrows.from_codes, arrows.to_codes, arrows.counts, arrows.probabilities, strict=True))
+    used = {*arrows.from_codes, *arrows.to_codes}
+    codes = [code for code in dict.fromkeys([*pareto.codes, *sorted(used)]) if code in used]
+    keys = dict(zip(codes, keyed(codes), strict=True))
+    ring = list(dict.fromkeys(code for pair in pairs for code in pair[:2]))[: len(_RING_PLACES)]
+    turns = {code: math.pi / 4 * place for place, code in zip(_RING_PLACES, ring, strict=False)}
+    places = {code: (round(math.sin(turn), 3), round(math.cos(turn), 3)) for code, turn in turns.items()}
+    repeats = {first: count for first, then, count, _ in pairs if first == then}
+    between = [pair for pair in pairs if pair[0] != pair[1] and pair[0] in places and pair[1] in places]
+    return {
+        "transitions": {
+            "row": [keys[code] for code in arrows.from_codes],
+            "column": [keys[code] for code in arrows.to_codes],
+            "count": arrows.counts,
+            **numbers(chance=arrows.probabilities, low=arrows.lows, high=arrows.highs),
+        },
+        "nodes": from_rows("code x y repeats", ((c, *places[c], repeats.get(c, 0)) for c in ring)),
+        "arrows": from_rows(
+            "first then count chance x y x2 y2",
+            ((a, b, count, round(p, 3), *places[a], *places[b]) for a, b, count, p in between[:_RING_ARROWS]),
+        ),
+    }
+
+
+def _years(availability: Availability) -> Tables:
+    shares = [
+        (year.year, state, order, round(hours, 1), round(hours / year.period_hours, 4))
+        for year in availability.years
+        for order, (state, hours) in enumerate(
+            {
+                "running": year.service_hours,
+                "standby": year.standby_hours,
+                "maintenance": year.maintenance_hours,
+                "failure": year.forced_outage_hours,
+            }.items()
+        )
+        if year.period_hours and hours
+    ]
+    factors = [
+        (y.year, y.availability_factor) for y in availability.years if y.availability_factor is not None
+    ]
+    return {
+        "years": from_rows("year state order hours share", shares),
+        "factors": from_rows("year factor", factors),
+    }
