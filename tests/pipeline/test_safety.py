@@ -30,6 +30,8 @@ def start(api_url, tmp_path):
             *arguments,
         ]
         environment = os.environ | (environment or {"PREFECT_API_URL": api_url})
+        # Under a limit on file size, Python 3.11 would cache truncated bytecode.
+        environment["PYTHONDONTWRITEBYTECODE"] = "1"
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
         started.append(subprocess.Popen(command, env=environment, **pipes, **options))
         return started[-1]
@@ -63,14 +65,17 @@ def test_a_kill_at_each_stage_leaves_the_last_run_whole(start, cli, first_run, t
     stages = [
         lambda: len(os.listdir(out / "originals")) > 1,  # noqa: PTH208
         lambda: len(os.listdir(out / "units")) > 3,  # noqa: PTH208
-        lambda: any(out.glob(".scratch/*/manifest.json")),
+        lambda: any(out.glob(".scratch/*/manifest.json")) or any(out.glob("runs/0002-*")),
     ]
     for reached in stages:
         process = start(log)
         wait_for(process, reached)
         process.kill()
         process.wait()
-        assert_whole(cli, out, first_run)
+        assert cli("verify", out)[0] == 0
+        # The last kill races the rename that publishes: either run may stand, but only whole.
+        shown = document(cli("show", out, "--json")[1])
+        assert shown == first_run or (reached is stages[-1] and len(shown["units"]) == 1 + len(FLEET))
     status, printed, _ = cli("run", log, "--out", out, "--json")
     assert status == 0
     assert by_unit(document(printed), "running_failures") == dict.fromkeys(["A", *FLEET], 6)

@@ -66,7 +66,7 @@ def analyze_availability(data: UnitData) -> Availability:
 
 
 def _from_durations(data: UnitData) -> Availability:
-    lives, repairs = data.ttf, data.ttr
+    lives, repairs = data.tabled_ttf, data.ttr
     failures = int((~lives.censored).sum())
     if not failures:
         raise NotEnoughData("the unit's records give no time to failure")

@@ -22,16 +22,6 @@ class Spells:
     censored: NDArray[np.bool_]
 
 
-def times_to_failure(history: FailureHistory) -> Spells:
-    """The operating hours between failures. The run still going on is censored, and so is one begun unseen."""
-    hours = np.diff(history.ages, prepend=history.start, append=history.end)
-    censored = np.zeros(len(hours), dtype=np.bool_)
-    censored[0] = history.start > 0
-    censored[-1] = True
-    keep = ~censored | (hours > 0)
-    return Spells(hours[keep], censored[keep])
-
-
 class UnitData:
     """A property that the unit's records cannot support raises NotEnoughData, with the reason."""
 
@@ -75,14 +65,13 @@ class UnitData:
 
     @property
     def ttf_from_table(self) -> bool:
-        """Whether `ttf` comes from a table of durations, whose order is unknown."""
+        """Whether times to failure come from a table of durations, whose order is unknown."""
         in_order = self.has_timeline or self.source.ages.height > 0
         return not in_order and self.source.durations.height > 0
 
     @property
-    def ttf(self) -> Spells:
-        if not self.ttf_from_table:
-            return times_to_failure(self.history)
+    def tabled_ttf(self) -> Spells:
+        """The times to failure in the unit's table of durations."""
         rows = self.source.durations.drop_nulls("ttf")
         return Spells(rows["ttf"].to_numpy(), rows["censored"].to_numpy())
 

@@ -110,6 +110,12 @@ class Lifetime(Model):
     remaining_hours: Measure | None
     notes: list[str]
 
+    @property
+    def plain_mean_hours(self) -> Measure:
+        """All hours over the spells that ended. For headlines: a few values can put `mean_hours` far off."""
+        low, high = self.exponential.bounds["rate"]
+        return Measure(value=1 / self.exponential.rate, low=1 / high, high=1 / low)
+
     def distribution(self, family: Family) -> Distribution:
         """One of the maximum-likelihood fits, to draw or to evaluate."""
         fit = getattr(self, family)
@@ -119,7 +125,7 @@ class Lifetime(Model):
 def ttf_durations(data: UnitData, since_hours: float | None) -> Durations:
     """The runs behind a block with this `since_hours`."""
     if data.ttf_from_table:
-        return _durations(data.ttf)
+        return _durations(data.tabled_ttf)
     return Durations.between_failures(data.history, since_hours or 0.0)
 
 

@@ -25,7 +25,7 @@ def count_totals(data: UnitData) -> Totals:
     if data.source.ages.height:
         return _from_ages(data)
     if data.source.durations.height:
-        ttf = data.ttf
+        ttf = data.tabled_ttf
         if not ttf.hours.size:
             return Totals(unit=data.unit)
         failures = int((~ttf.censored).sum())

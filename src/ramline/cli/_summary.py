@@ -68,7 +68,7 @@ def _row(results: Results, result: UnitResult) -> list[str]:
     available = result.availability.availability_factor if result.availability else None
     mtbf = with_bounds(now.mtbf_hours, now.mtbf_low, now.mtbf_high) if now else "-"
     if not result.history and result.ttf:
-        mtbf = with_bounds(result.ttf.mean_hours.value, result.ttf.mean_hours.low, result.ttf.mean_hours.high)
+        mtbf = with_bounds(**dict(result.ttf.plain_mean_hours))
     return [
         result.unit,
         "-" if result.operating_hours is None else number(result.operating_hours),

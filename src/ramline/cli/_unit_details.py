@@ -81,11 +81,9 @@ def _rate(result: UnitResult) -> Lines:
 def _lifetimes(result: UnitResult) -> Lines:
     for name, lifetime in (("failure", result.ttf), ("repair", result.ttr)):
         if lifetime:
-            mean = lifetime.mean_hours
-            yield (
-                f"Mean time to {name}, h",
-                f"{with_bounds(mean.value, mean.low, mean.high)}, {lifetime.best}",
-            )
+            yield f"Mean time to {name}, h", with_bounds(**dict(lifetime.plain_mean_hours))
+            rivals = f", though {' and '.join(lifetime.rivals)} fit about as well" if lifetime.rivals else ""
+            yield f"Best fit to time to {name}", lifetime.best + rivals
 
 
 def _outlook(results: Results, unit: str) -> Lines:
