@@ -46,11 +46,11 @@ def has_burst(found, start, end):
 
 
 def row(label, *shares):
-    print(f"{label:<44}" + "".join(f"{share:>10.1%}" for share in shares), flush=True)
+    print(f"{label:<44}" + "".join(f"{share:>12.1%}" for share in shares), flush=True)
 
 
 def heading(label, *columns):
-    print(f"\n{label:<44}" + "".join(f"{column:>10}" for column in columns))
+    print(f"\n{label:<44}" + "".join(f"{column:>12}" for column in columns))
 
 
 def alarms(rng, runs):
@@ -146,7 +146,7 @@ def tail(rng, runs):
     heading("Findings at p or below, over p; p:", *levels)
     for failures in 10, 30, 100, 300:
         least = []
-        for _ in range(200 * runs):
+        for _ in range(100 * runs):
             search = Search(Stretch.of(FailureHistory(power_law(rng, failures, 1), end=END)))
             least.append(min([1.0, *search.changes.values(), *(burst.p_value for burst in search.bursts)]))
         row(f"{failures} failures", *(np.mean(np.array(least) <= level) / level for level in levels))
@@ -165,7 +165,7 @@ def speed(rng, runs):
         began = time.process_time()
         for ages in histories:
             compare_rate_models(segment(ages).kept)
-        print(f"{label:<44}{(time.process_time() - began) / repeats * 1000:>10.1f}")
+        print(f"{label:<44}{(time.process_time() - began) / repeats * 1000:>12.1f}")
 
 
 def main():

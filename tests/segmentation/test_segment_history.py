@@ -228,3 +228,12 @@ def test_every_failure_is_accounted_for_and_every_number_is_sound(case):
     assert all(math.isfinite(value) for value in asdict(now).values() if isinstance(value, float))
     assert 0 <= now.intensity_low <= now.intensity_per_hour <= now.intensity_high
     assert 0 <= now.reliability_low <= now.reliability_high <= 1
+
+
+def test_no_change_claims_more_than_the_finding_that_brought_it():
+    """Testing a change between neighbours chosen from the same data would flatter its p-value."""
+    rng = np.random.default_rng(5)
+    results = [found for found in (segment(*tripled(rng)) for _ in range(30)) if not found.bursts]
+    assert all(
+        change.p_value >= found.trail[0].p_value for found in results for change in found.change_points
+    )

@@ -15,13 +15,15 @@ from ramline.analysis.data import UnitData
 from ramline.stats.segmentation import (
     Burst,
     ChangePoint,
+    CurrentRate,
     Segment,
     SegmentedHistory,
+    TrailStep,
     compare_rate_models,
     segment_history,
 )
 from ramline.stats.segmentation._rate_models import RateModel
-from ramline.stats.segmentation._search import MOST_FINDINGS, Outcome
+from ramline.stats.segmentation._search import MOST_FINDINGS
 from ramline.stats.segmentation._segment_history import FIT_LEVEL, Ending
 
 LEADING_CODES = 3
@@ -74,22 +76,6 @@ class SegmentSummary(Model):
     fit_p_value: float | None
 
 
-class CurrentState(Model):
-    """The last segment at the end age. With no failure in it, MTBF and reliability have only bounds."""
-
-    model: Literal["constant", "power_law"]
-    intensity_per_hour: float
-    intensity_low: float
-    intensity_high: float
-    mtbf_hours: float | None
-    mtbf_low: float
-    mtbf_high: float | None
-    mission_hours: float
-    mission_reliability: float | None
-    reliability_low: float
-    reliability_high: float
-
-
 class RateModels(Model):
     """The three models on the whole history less its bursts. The lower `delta_aic`, the better the fit."""
 
@@ -103,14 +89,6 @@ class RateModels(Model):
     log_linear_slope_per_hour: float
 
 
-class TrailEntry(Model):
-    start_hours: float
-    end_hours: float
-    outcome: Outcome
-    at_hours: list[float]
-    p_value: float | None
-
-
 class Segmentation(Model):
     """`changes` describes each of `change_points`. `trail` holds the first of `trail_length` decisions."""
 
@@ -118,10 +96,10 @@ class Segmentation(Model):
     segments: list[SegmentSummary]
     change_points: list[float]
     changes: list[ChangeSummary]
-    current: CurrentState
+    current: CurrentRate
     models: RateModels | None
     ending: Ending
-    trail: list[TrailEntry]
+    trail: list[TrailStep]
     trail_length: int
     notes: list[str]
 
@@ -145,7 +123,7 @@ def analyze_segmentation(data: UnitData) -> Segmentation:
         models = None
         notes.append(str(reason))
     if models and found.change_points:
-        notes.append("The rate models are compared on the whole history, where the segments fit better.")
+        notes.append("The three rate models ignore the change points, so trust the segments over them.")
     return Segmentation(
         bursts=[_burst(data, burst) for burst in found.bursts],
         segments=[_segment(segment, settings.confidence) for segment in found.segments],
@@ -154,10 +132,10 @@ def analyze_segmentation(data: UnitData) -> Segmentation:
             _change(data, change, after)
             for change, after in zip(found.change_points, found.segments[1:], strict=True)
         ],
-        current=CurrentState(**asdict(found.current)),
+        current=found.current,
         models=models,
         ending=found.ending,
-        trail=[TrailEntry(**asdict(step)) for step in found.trail[:TRAIL_STEPS]],
+        trail=list(found.trail[:TRAIL_STEPS]),
         trail_length=len(found.trail),
         notes=notes,
     )

@@ -150,7 +150,7 @@ def compare_rate_models(histories: Histories) -> RateModelComparison:
     if p_value > TREND_LEVEL:
         best, clear = "constant", True
     return RateModelComparison(
-        best, clear, p_value, {"constant": 0.0} | gains, constant, power_law, log_linear
+        best, clear, p_value, {"constant": 0.0, **gains}, constant, power_law, log_linear
     )
 
 

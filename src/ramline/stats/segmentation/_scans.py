@@ -55,7 +55,8 @@ def divergence(count: ArrayLike, total: int, share: ArrayLike) -> Floats:
     outside = total - inside
     expected = total * np.clip(share, 1e-15, 1 - 1e-15)
     ratio: Floats = inside * np.log(np.maximum(inside, 1) / expected)
-    return ratio + outside * np.log(np.maximum(outside, 1) / (total - expected))
+    ratio += outside * np.log(np.maximum(outside, 1) / (total - expected))
+    return ratio
 
 
 def scan_windows(stretch: Stretch) -> tuple[WindowScan, WindowScan]:

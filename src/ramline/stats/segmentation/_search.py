@@ -89,12 +89,14 @@ class Search:
                 continue
             step = self._examine(window, segment)
             self.trail.append(step)
+            # What is found within a segment is no surer than that there are segments at all.
+            p_value = max(step.p_value or 1.0, min(self.changes.values(), default=0.0))
             if step.outcome == "burst":
-                self._set_aside(segment, (step.at_hours[0], step.at_hours[1]), step.p_value)
+                self._set_aside(segment, (step.at_hours[0], step.at_hours[1]), p_value)
                 late_burst |= bool(self.changes)
                 waiting.insert(0, window)
             elif step.outcome == "change":
-                self.changes |= dict.fromkeys(step.at_hours, step.p_value or 1.0)
+                self.changes |= dict.fromkeys(step.at_hours, p_value)
                 waiting += pairwise([window[0], *step.at_hours, window[1]])
         return late_burst
 
@@ -125,11 +127,11 @@ class Search:
                 return TrailStep(*window, "change", cuts, p_value)
         return TrailStep(*window, "nothing", (), min(crowded_p, quiet_p, step_p))
 
-    def _set_aside(self, segment: Stretch, span: Window, p_value: float | None) -> None:
+    def _set_aside(self, segment: Stretch, span: Window, p_value: float) -> None:
         joined = [b for b in self.bursts if b.start_hours <= span[1] and span[0] <= b.end_hours]
         if joined:
             span = merge_windows([span, *map(_span, joined)])[0]
-            p_value = min(p or 1.0 for p in [p_value, *(burst.p_value for burst in joined)])
+            p_value = min(p_value, *(burst.p_value or 1.0 for burst in joined))
             self.bursts = [burst for burst in self.bursts if burst not in joined]
             segment = self._part((min(segment.start, span[0]), max(segment.end, span[1])))
         self._keep_bursts([*self.bursts, describe_burst(self.whole, segment, span, p_value)])
@@ -159,15 +161,14 @@ class Search:
     def _support(self, change: float) -> float:
         """A change stands by beating one power law across it, or as a clear step between constant rates.
 
-        The second way counts for no more than the finding that brought the change, since only that
-        finding ruled out a smooth trend.
+        Its neighbours were chosen from the data, so it counts for no more than the finding that brought it.
         """
         window = self._neighbours(change)
         if not self._testable(window):
             return 1.0
         scan = self._steps(window)
         alone = self._adjusted(scan.p_value / STEP_SHARE, self._part(window))
-        return min(alone, max(self.changes[change], scan.flat_p_value)) if scan.flat_gain > 0 else alone
+        return max(self.changes[change], min(alone, scan.flat_p_value) if scan.flat_gain > 0 else alone)
 
     def _retest_bursts(self) -> None:
         """A burst must also stand out within the regime that it turned out to lie in."""
