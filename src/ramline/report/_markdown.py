@@ -116,8 +116,8 @@ def quality_rows(manifest: Manifest, results: Results) -> tuple[list[dict[str, o
     rows = rows or [(None, None, "Nothing was refused, rejected or doubted.", None, None)]
     totals = (
         f"Data quality: {counted(len(manifest.refused), 'refused file')}, "
-        f"{counted(results.rejected.height, 'rejected row')} and {counted(results.findings.height, 'finding')}. "
-        f"Up to {share} of each are listed."
+        f"{counted(results.rejected.height, 'rejected row')} and "
+        f"{counted(results.findings.height, 'finding')}. Up to {share} of each are listed."
     )
     return [
         {name: "" if v is None else v for name, v in zip(names, row, strict=True)} for row in rows

@@ -1,9 +1,11 @@
 """The data behind a unit's charts, but for its fitted segments and what belongs to the run."""
 
 import math
-from datetime import UTC, datetime
+from datetime import datetime
 
 import numpy as np
+import polars as pl
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from ramline.analysis.availability import Availability
@@ -12,17 +14,16 @@ from ramline.analysis.faults import Pareto, Transitions
 from ramline.analysis.history import History
 from ramline.analysis.lifetimes import Lifetime, ttf_durations, ttr_durations
 from ramline.analysis.unit import UnitResult
-from ramline.report._columns import Table, Tables, from_rows, keyed, numbers
+from ramline.report._columns import Table, Tables, from_rows, keyed, numbers, rounded
 from ramline.report._fit_tables import MOST_FAILURES_DRAWN, fit_tables
 from ramline.stats.lifetimes import FAMILIES, Durations, plotting_positions
-from ramline.timeline import HOUR, to_micros
+from ramline.timeline import HOUR, Micros, micros_of, to_micros
 
 MOST_SPANS_DRAWN = 4000
 _RING_ARROWS, _PARETO_CODES = 14, 12
 # In eighths of a turn. The busiest codes stand apart, which leaves room for the arrows between them.
 _RING_PLACES = (0, 4, 2, 6, 1, 5, 3, 7)
 _MOST_DURATIONS_DRAWN = 150
-_DAY = 24 * HOUR
 
 
 def unit_tables(data: UnitData, result: UnitResult) -> Tables:
@@ -56,43 +57,52 @@ def unit_tables(data: UnitData, result: UnitResult) -> Tables:
     return {name: table for name, table in tables.items() if any(table.values())}
 
 
+def _wall_clock(times: Micros, zone: str | None) -> NDArray[np.datetime64]:
+    if zone:
+        local = pl.Series(times).cast(pl.Datetime("us", "UTC")).dt.convert_time_zone(zone)
+        return local.dt.replace_time_zone(None).to_numpy()
+    return times.astype("datetime64[us]")
+
+
 def _calendar(data: UnitData) -> Table:
     """Spans cut at each new year. With too many to draw, each day takes the state it had in its middle."""
-    edges, states = data.timeline.clock.edges, data.timeline.spans["state"].to_list()
+    edges, zone = data.timeline.clock.edges, data.source.timezone
     first, last = (data.local_time(int(edge)).year for edge in edges[[0, -1]])
-    zone = data.source.timezone
-    new_years = np.array(
-        [
-            to_micros(datetime(year, 1, 1, tzinfo=None if zone else UTC), zone)
-            for year in range(first, last + 1)
-        ]
-    )
+    new_years = [to_micros(datetime(year, 1, 1), zone) for year in range(first + 1, last + 1)]
     cuts = edges
-    if len(states) > MOST_SPANS_DRAWN:
-        cuts = np.append(np.arange(edges[0], edges[-1], _DAY), edges[-1])
-    cuts = np.union1d(cuts, new_years[1:])
-    span = edges.searchsorted((cuts[:-1] + cuts[1:]) // 2, side="right") - 1
-    year = new_years.searchsorted(cuts[:-1], side="right") - 1
+    if data.timeline.spans.height > MOST_SPANS_DRAWN:
+        cuts = np.append(np.arange(edges[0], edges[-1], 24 * HOUR), edges[-1])
+    cuts = np.union1d(cuts, np.array(new_years, dtype=np.int64))
+    starts = _wall_clock(cuts[:-1], zone)
+    years = starts.astype("datetime64[Y]")
+    spans = edges.searchsorted((cuts[:-1] + cuts[1:]) // 2, side="right") - 1
+    states = data.timeline.spans["state"].to_list()
     return {
-        "year": (first + year).tolist(),
-        "day": ((cuts[:-1] - new_years[year]) / _DAY).round(3).tolist(),
+        "year": (1970 + years.astype(int)).tolist(),
+        "day": (np.floor(1000 * ((starts - years) / np.timedelta64(1, "D"))) / 1000).tolist(),
         "hours": (np.diff(cuts) / HOUR).round(2).tolist(),
-        "state": [states[index] for index in span.tolist()],
+        "state": [states[span] for span in spans.tolist()],
     }
 
 
+def _thinned(count: int, most: int) -> NDArray[np.int64]:
+    """Evenly spread positions, the first and last among them."""
+    return np.arange(count) if count <= most else np.linspace(0, count - 1, most).round().astype(np.int64)
+
+
 def _failures(data: UnitData, history: History) -> Table:
-    """The staircase from the start to the end of observation, thinned where the steps are too many to see."""
+    """The staircase from the start to the end of observation."""
     total = len(history.failure_hours)
-    shown = np.unique(np.linspace(0, total - 1, min(total, MOST_FAILURES_DRAWN)).round().astype(int))
-    ages = [history.start_hours, *np.array(history.failure_hours)[shown], history.end_hours]
-    table = numbers(age=ages, count=[0, *(shown + 1), total])
+    shown = _thinned(total, MOST_FAILURES_DRAWN)
+    ages = np.concatenate(([history.start_hours], np.array(history.failure_hours)[shown], [history.end_hours]))
+    table: Table = {"age": rounded(ages), "count": [0, *(shown + 1).tolist(), total]}
     if data.has_timeline:
         failures = data.timeline.failures
-        rows = np.flatnonzero(failures["counted"].to_numpy())[shown].tolist()
-        starts, codes = failures["start"].to_physical().to_list(), failures["code"].to_list()
-        table["date"] = ["", *(data.local_time(starts[row]).date().isoformat() for row in rows), ""]
-        table["code"] = ["", *(codes[row] or "" for row in rows), ""]
+        rows = np.flatnonzero(failures["counted"].to_numpy())[shown]
+        starts = _wall_clock(micros_of(failures["start"])[rows], data.source.timezone)
+        codes = failures["code"].to_list()
+        table["date"] = [None, *starts.astype("datetime64[D]").tolist(), None]
+        table["code"] = [None, *(codes[row] for row in rows.tolist()), None]
     return table
 
 
@@ -101,10 +111,8 @@ def _lifetime(name: str, lifetime: Lifetime, durations: Durations) -> Tables:
     edges, counts = lifetime.histogram.edges, lifetime.histogram.counts
     best = lifetime.distribution(lifetime.best)
     hours, shares = durations.complete, plotting_positions(durations)
-    shown = np.unique(
-        np.linspace(0, len(hours) - 1, min(len(hours), _MOST_DURATIONS_DRAWN)).round().astype(int)
-    )
-    grid = np.exp(np.linspace(math.log(hours[0]), math.log(hours[-1]), 20)).tolist()
+    shown = _thinned(len(hours), _MOST_DURATIONS_DRAWN)
+    grid = np.exp(np.linspace(math.log(hours[0]), math.log(hours[-1]), 14)).tolist()
     fits = [lifetime.distribution(family) for family in FAMILIES]
     fitted = 1 - np.array([fit.reliability(age) for fit in fits for age in grid])
     # A poor fit leaves the paper rather than squeezing the points.

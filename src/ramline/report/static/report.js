@@ -4,6 +4,7 @@
 
 const ramline = (() => {
   const PAGE_ROWS = 200;
+  const ERRORS_ONLY = 1;
   const all = (selector, within = document) => [...within.querySelectorAll(selector)];
   const main = document.querySelector("main");
   const tables = JSON.parse(document.getElementById("tables").textContent);
@@ -22,12 +23,12 @@ const ramline = (() => {
     const width = element.clientWidth;
     if (!width || drawn.get(element)?.width === width) return;
     const datasets = Object.fromEntries(Object.keys(spec.datasets).map((name) => [name, rowsOf(tables[name])]));
-    const options = { renderer: "svg", actions: false, logLevel: vega.Error, defaultStyle: false };
+    // The sizing is patched in after compiling, where it draws no warning on charts that grow with their rows.
+    const { autosize, ...unsized } = spec;
+    const patch = (compiled) => ({ ...compiled, autosize });
+    const options = { renderer: "svg", actions: false, defaultStyle: false, logLevel: ERRORS_ONLY, patch };
     drawn.get(element)?.chart.finalize();
-    // Compiled apart, as the compiler otherwise warns of every chart whose height follows its rows.
-    const logger = vega.logger(vega.Error);
-    const compiled = vegaLite.compile({ ...spec, datasets, width: width - 10 }, { logger }).spec;
-    const chart = await vegaEmbed(element, compiled, options);
+    const chart = await vegaEmbed(element, { ...unsized, datasets, width: width - 10 }, options);
     drawn.set(element, { width, chart });
   }
 
