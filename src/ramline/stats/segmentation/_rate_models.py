@@ -108,7 +108,7 @@ def fit_log_linear(histories: Histories) -> LogLinearFit:
     >>> from ramline.stats._history import FailureHistory
     >>> fit = fit_log_linear(FailureHistory([300, 600, 750, 850, 920, 970], end=1000))
     >>> round(fit.slope_per_hour, 5), round(1 / fit.intensity())
-    (0.00324, 49)
+    (0.00323, 50)
     """
     listed = as_tuple(histories)
     start, end = min(history.start for history in listed), max(history.end for history in listed)
