@@ -11,7 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 FIRST_DAY = datetime(2022, 1, 1)
-SEED = 2019
+SEED = 2030  # one with which each story shows plainly
 OPERATING_HOURS = 22_596
 FAILED_STARTS = 8
 NORMAL_SHUTDOWNS = 209

@@ -3,6 +3,6 @@
 from ramline.ingest._combine import Records, combine
 from ramline.ingest._files import find_files
 from ramline.ingest._read import read_file, read_frame
-from ramline.ingest._reading import READER_VERSION, Reading
+from ramline.ingest._reading import Reading
 
-__all__ = ["READER_VERSION", "Reading", "Records", "combine", "find_files", "read_file", "read_frame"]
+__all__ = ["Reading", "Records", "combine", "find_files", "read_file", "read_frame"]

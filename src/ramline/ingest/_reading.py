@@ -10,9 +10,6 @@ import polars as pl
 
 from ramline.schemas.records import Durations, Events, FailureAges, Findings, RejectedRows, Table
 
-# Raise this whenever the same bytes and settings would be read differently: it expires kept readings.
-READER_VERSION = 1
-
 
 def _schema(model: type[Table]) -> pl.Schema:
     return pl.Schema({name: column.dtype.type for name, column in model.to_schema().columns.items()})
