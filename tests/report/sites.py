@@ -15,6 +15,7 @@ from ramline.store import (
     RefusedFile,
     ResultsFolder,
     has_unit,
+    load_run,
     load_unit,
     store_tables,
     store_unit,
@@ -22,6 +23,8 @@ from ramline.store import (
     version_of,
     write_run,
 )
+
+HOSTILE = ["</script><script>alert(1)</script>", "<img src=x onerror=alert(1)>", "a|b", "=1+1"]
 
 
 def publish(out, logs, settings, as_of=None, failed=None, refused=()):
@@ -74,3 +77,9 @@ def publish(out, logs, settings, as_of=None, failed=None, refused=()):
             write_report(draft, folder, manifest, results)
         point_to_latest(folder, manifest.run_id)
     return folder.run(manifest.run_id) / REPORT
+
+
+def opened(site, run=None):
+    folder = ResultsFolder.open(site)
+    manifest = folder.manifest(run)
+    return folder, manifest, load_run(folder, manifest)

@@ -10,14 +10,15 @@ Table = dict[str, Sequence[Any]]
 Tables = dict[str, Table]
 
 KEY_DIGITS = 3
+_DIGITS = 7
 
 
-def rounded(values: ArrayLike, digits: int = 6) -> list[float]:
+def rounded(values: ArrayLike) -> list[Any]:
     """To significant digits. What is not finite becomes null in JSON, and so a gap in the chart."""
     exact = np.asarray(values, dtype=np.float64)
     with np.errstate(all="ignore"):
-        scale = 10.0 ** (digits - 1 - np.floor(np.log10(np.abs(exact) + (exact == 0))))
-        short: list[float] = (np.rint(exact * scale) / scale).tolist()
+        scale = 10.0 ** (_DIGITS - 1 - np.floor(np.log10(np.abs(exact) + (exact == 0))))
+        short: list[Any] = (np.rint(exact * scale) / scale).tolist()
     return short
 
 

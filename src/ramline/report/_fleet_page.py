@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import polars as pl
 
@@ -10,16 +11,13 @@ from ramline._words import counted, number, percent
 from ramline.analysis.fleet import FleetResult
 from ramline.analysis.results import Results
 from ramline.analysis.unit import UnitResult
-from ramline.analysis.verdict import course
 from ramline.report._columns import Tables, numbers
 from ramline.report._news import news
-from ramline.report._rendering import NOTHING, render
+from ramline.report._rendering import NOTHING, expected, render
 from ramline.report._unit_page import ROOT, unit_address
-from ramline.report._verdict import tone
+from ramline.report._verdict import FAILED, TONES, headline, tone
 from ramline.store import Manifest, RunDiff
 from ramline.store._upkeep import assets_path
-
-_TONES = ("bad", "watch", "plain", "good", "faint")
 
 
 @dataclass(frozen=True)
@@ -31,6 +29,15 @@ class Cell:
     detail: str = ""
 
 
+class Row(NamedTuple):
+    unit: str
+    flagged: bool
+    words: str
+    tone: str
+    gravity: int
+    cells: list[Cell]
+
+
 def fleet_page(manifest: Manifest, results: Results, diff: RunDiff | None) -> bytes:
     @cache
     def link(unit: str) -> str | None:
@@ -40,11 +47,11 @@ def fleet_page(manifest: Manifest, results: Results, diff: RunDiff | None) -> by
     ranks = {entry.unit: rank for rank, entry in enumerate(results.fleet.attention or ())}
     findings, rejected = (Counter(table["unit"].to_list()) for table in (results.findings, results.rejected))
     rows = []
-    for unit in sorted(results.units, key=lambda unit: ranks.get(unit, len(ranks))):
-        words = "analysis failed" if unit in manifest.failed_units else course(results.units[unit])
-        colour = "bad" if unit in manifest.failed_units else tone(words)
-        cells = [*_figures(results, results.units[unit]), _quality(findings[unit], rejected[unit])]
-        rows.append((unit, unit in ranks, words, colour, _TONES.index(colour), cells))
+    for unit, result in results.units.items():
+        words = FAILED if unit in manifest.failed_units else headline(result)
+        cells = [*_figures(results, result), _quality(findings[unit], rejected[unit])]
+        rows.append(Row(unit, unit in ranks, words, tone(words), TONES.index(tone(words)), cells))
+    rows.sort(key=lambda row: (ranks.get(row.unit, len(ranks)), row.gravity))
     return render(
         "fleet.html",
         root=ROOT,
@@ -55,8 +62,9 @@ def fleet_page(manifest: Manifest, results: Results, diff: RunDiff | None) -> by
         settings=results.settings,
         link=link,
         rows=rows,
+        looking_worse=sum(row.tone == "bad" and row.words != FAILED for row in rows),
         diff=diff,
-        changes=news(diff) if diff else [],
+        changes=news(diff, results.units) if diff else [],
         hours=sum(result.operating_hours or 0 for result in results.units.values()),
         failures=sum(result.running_failures or 0 for result in results.units.values()),
         rejections=_commonest(results.rejected, "file"),
@@ -80,7 +88,7 @@ def _figures(results: Results, result: UnitResult) -> list[Cell]:
     elif result.ttf and not result.history:
         mtbf = bounded(result.ttf.mean_hours.value, result.ttf.mean_hours.low, result.ttf.mean_hours.high)
     if forecast := results.forecast(result.unit):
-        ahead = Cell(forecast.mean, f"{forecast.mean:,.1f}", f"{forecast.low:,} to {forecast.high:,}")
+        ahead = Cell(forecast.mean, expected(forecast.mean), f"{forecast.low:,} to {forecast.high:,}")
     if result.availability and (share := result.availability.availability_factor) is not None:
         available = Cell(share, percent(share))
     totals = [

@@ -6,14 +6,13 @@ from collections.abc import Iterator
 
 from ramline._words import counted, number, with_bounds
 from ramline.analysis.results import Results
-from ramline.analysis.verdict import course
 from ramline.report._charts import charts
 from ramline.report._images import filled, picture
 from ramline.report._news import news
 from ramline.report._past import since_last_run
-from ramline.report._rendering import NOTHING, chance, level
+from ramline.report._rendering import NOTHING, chance, expected, level
 from ramline.report._unit_page import stored_tables, unit_address
-from ramline.report._verdict import certainty_sentence, outlook_sentence, state_sentences
+from ramline.report._verdict import FAILED, certainty_sentence, headline, outlook_sentence, state_sentences
 from ramline.store import REPORT, Manifest, ResultsFolder
 
 MOST_LINES, MOST_ROWS = 25, 200
@@ -42,7 +41,7 @@ def fleet_markdown(
     if fleet.forecast:
         total = fleet.forecast.total
         lines.append(
-            f"If each unit runs {number(fleet.forecast.hours)} more hours, expect {total.mean:,.1f} "
+            f"If each unit runs {number(fleet.forecast.hours)} more hours, expect {expected(total.mean)} "
             f"failures in all ({total.low:,} to {total.high:,} with {level(settings.confidence)} certainty)."
         )
     if manifest.failures:
@@ -51,7 +50,7 @@ def fleet_markdown(
         reasons = [f"{entry.unit}: {entry.reason}" for entry in fleet.attention]
         lines += ["## Needs attention", _list(reasons) or "No unit stands out."]
     if diff := since_last_run(folder, manifest, results.table()):
-        changed = [f"{each.unit}: {each.story}" for each in news(diff)]
+        changed = [f"{each.unit}: {each.story}" for each in news(diff, results.units)]
         lines += ["## Since the last run", _list([*diff.causes, *changed]) or "Nothing changed."]
     if fleet.plants:
         outlooks = [
@@ -60,7 +59,7 @@ def fleet_markdown(
             for plant in fleet.plants
         ]
         lines += ["## Plants", _list(outlooks)]
-    return "\n\n".join([*lines, "## Units", "\n".join(_unit_table(results))])
+    return "\n\n".join([*lines, "## Units", "\n".join(_unit_table(manifest, results))])
 
 
 def unit_markdown(
@@ -73,7 +72,7 @@ def unit_markdown(
         outlook_sentence(forecast, confidence) if forecast else "",
         certainty_sentence(result, confidence),
     ]
-    lines = [f"# {escaped(unit)}: {course(result)}", escaped(" ".join(sentences))]
+    lines = [f"# {escaped(unit)}: {headline(result)}", escaped(" ".join(sentences))]
     lines += [
         f"**Needs attention.** {escaped(e.reason)}" for e in results.fleet.attention or () if e.unit == unit
     ]
@@ -136,7 +135,7 @@ def _list(items: list[str]) -> str:
     return "\n".join(f"- {escaped(item)}" for item in items[:MOST_LINES] + more)
 
 
-def _unit_table(results: Results) -> Iterator[str]:
+def _unit_table(manifest: Manifest, results: Results) -> Iterator[str]:
     flagged = [entry.unit for entry in results.fleet.attention or ()]
     units = list(dict.fromkeys([*flagged, *results.units]))
     yield f"| Unit | Trend | Failures | MTBF now, h | Next {number(results.settings.forecast_hours)} h |"
@@ -146,10 +145,10 @@ def _unit_table(results: Results) -> Iterator[str]:
         now = result.segmentation.current if result.segmentation and result.trend else None
         cells = [
             unit,
-            course(result),
+            FAILED if unit in manifest.failed_units else headline(result),
             NOTHING if result.running_failures is None else number(result.running_failures),
             with_bounds(now.mtbf_hours, now.mtbf_low, now.mtbf_high) if now else NOTHING,
-            f"{forecast.mean:,.1f} ({forecast.low:,} to {forecast.high:,})" if forecast else NOTHING,
+            f"{expected(forecast.mean)} ({forecast.low:,} to {forecast.high:,})" if forecast else NOTHING,
         ]
         yield f"| {' | '.join(map(escaped, cells))} |"
     if len(units) > MOST_LINES:

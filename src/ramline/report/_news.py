@@ -1,9 +1,10 @@
 """What changed since the last run, in the words of a morning meeting."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from ramline._words import counted, number
+from ramline.analysis.unit import UnitResult
 from ramline.store import RunDiff
 from ramline.store._diff import UnitChange
 
@@ -27,11 +28,11 @@ class News:
     story: str
 
 
-def news(diff: RunDiff) -> list[News]:
+def news(diff: RunDiff, units: Mapping[str, UnitResult]) -> list[News]:
     """Most urgent first. A forecast that merely moved with the rest of the fleet is no news."""
     changed = [each for each in diff.units if each.causes != ["fleet"] or "attention" in each.changes]
     changed.sort(key=_urgency)
-    stories = ((each.unit, " ".join(_sentences(each))) for each in changed)
+    stories = ((each.unit, " ".join(_sentences(each, units.get(each.unit)))) for each in changed)
     return [News(unit, story) for unit, story in stories if story]
 
 
@@ -46,7 +47,7 @@ def _rise(change: UnitChange, name: str) -> float:
     return float(moved.after or 0) - float(moved.before or 0) if moved else 0
 
 
-def _sentences(change: UnitChange) -> Iterator[str]:
+def _sentences(change: UnitChange, result: UnitResult | None) -> Iterator[str]:
     event, attention = _EVENTS.get(change.causes[0]), change.changes.get("attention")
     if event:
         yield event
@@ -67,8 +68,8 @@ def _sentences(change: UnitChange) -> Iterator[str]:
     if counts:
         yield f"{', '.join(counts)}."
     mtbf = change.changes.get("current_mtbf_hours")
-    if mtbf and mtbf.before and mtbf.after:
-        yield f"MTBF {number(float(mtbf.before))} → {number(float(mtbf.after))} h."
+    if mtbf and mtbf.before and mtbf.after and result and result.trend:
+        yield f"MTBF went from {number(float(mtbf.before))} to {number(float(mtbf.after))} h."
     elif not counts and not attention and change.changes:
         yield f"Changed: {'; '.join(change.described())}."
     if change.changes and (causes := [cause for cause in change.causes if cause in ("settings", "method")]):

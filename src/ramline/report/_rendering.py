@@ -9,7 +9,6 @@ from markupsafe import Markup
 from pydantic_core import to_json
 
 from ramline._words import counted, number, percent, with_bounds
-from ramline.analysis.verdict import course
 
 NOTHING = "–"
 
@@ -22,6 +21,11 @@ def script_json(value: object) -> Markup:
 def chance(share: float) -> str:
     """A forecast chance, in whole percent since it is known no better."""
     return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
+
+
+def expected(failures: float) -> str:
+    """A forecast count, which is never shown as none."""
+    return f"{failures:,.1f}" if failures >= 0.1 else "under 0.1"
 
 
 def level(confidence: float) -> str:
@@ -56,13 +60,14 @@ def _environment() -> Environment:
         "chance": chance,
         "counted": counted,
         "day": _day,
+        "expected": expected,
         "level": level,
         "n": _figure,
         "p": _p_value,
         "percent": lambda share: NOTHING if share is None else percent(share),
         "script_json": script_json,
     }
-    helpers: dict[str, Any] = {"bounds": with_bounds, "course": course, "zip": zip}
+    helpers: dict[str, Any] = {"bounds": with_bounds, "zip": zip}
     environment.globals |= helpers
     return environment
 

@@ -25,7 +25,8 @@ def store_assets(folder: ResultsFolder, method: str) -> None:
     with folder.sealing(target, durable=True) as draft:
         for static in (files("ramline.report") / "static").iterdir():
             (draft / static.name).write_bytes(static.read_bytes())
-        (draft / "vega.js").write_bytes(vl_convert.javascript_bundle(vl_version=VEGA_LITE).encode())
+        bundle = vl_convert.javascript_bundle("window.vegaEmbed = vegaEmbed;", VEGA_LITE)
+        (draft / "vega.js").write_bytes(bundle.encode())
         (draft / "charts.js").write_bytes(f"const CHARTS = {script_json(charts())};".encode())
 
 

@@ -1,17 +1,18 @@
 """A unit's page. It is made once for each version of the unit, and every run that uses it links to it."""
 
 import json
+from datetime import datetime
 
 from ramline._hashing import method_version
 from ramline.analysis.data import UnitData
 from ramline.analysis.unit import UnitResult
-from ramline.analysis.verdict import course
 from ramline.report._columns import Tables
 from ramline.report._rendering import render
 from ramline.report._unit_tables import MOST_SPANS_DRAWN, unit_tables
-from ramline.report._verdict import certainty_sentence, state_sentences, tone
+from ramline.report._verdict import certainty_sentence, headline, state_sentences, tone
 from ramline.store import Files, ResultsFolder, UnitVersion, unit_slug
 from ramline.store._upkeep import assets_path
+from ramline.timeline import micros_of
 
 PAGE = "index.html"
 # From a unit's page, and from a run's pages, up to the results folder.
@@ -19,8 +20,6 @@ ROOT = "../../.."
 
 
 def unit_page_files(data: UnitData, result: UnitResult) -> Files:
-    failures = data.timeline.failures if data.has_timeline else None
-    still_open = failures["start"].filter(failures["still_open"]) if failures is not None else None
     page = render(
         "unit.html",
         root=ROOT,
@@ -28,12 +27,11 @@ def unit_page_files(data: UnitData, result: UnitResult) -> Files:
         slug=unit_slug(result.unit),
         unit=result,
         settings=data.settings,
-        tone=tone(course(result)),
+        headline=headline(result),
+        tone=tone(headline(result)),
         state=state_sentences(result),
         certainty=certainty_sentence(result, data.settings.confidence),
-        down_since=data.local_time(still_open.to_physical()[0])
-        if still_open is not None and len(still_open)
-        else None,
+        down_since=_down_since(data),
         by_day=data.has_timeline and data.timeline.spans.height > MOST_SPANS_DRAWN,
         tables=unit_tables(data, result),
     )
@@ -50,3 +48,11 @@ def stored_tables(folder: ResultsFolder, unit: str, version: UnitVersion) -> Tab
     page = (folder.unit(unit, version) / PAGE).read_text(encoding="utf-8")
     tables: Tables = json.loads(page.partition(' id="tables">')[2].partition("</script>")[0])
     return tables
+
+
+def _down_since(data: UnitData) -> datetime | None:
+    if not data.has_timeline:
+        return None
+    failures = data.timeline.failures
+    starts = micros_of(failures["start"])[failures["still_open"].to_numpy()]
+    return data.local_time(int(starts[0])) if starts.size else None

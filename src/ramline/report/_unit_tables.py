@@ -94,7 +94,9 @@ def _failures(data: UnitData, history: History) -> Table:
     """The staircase from the start to the end of observation."""
     total = len(history.failure_hours)
     shown = _thinned(total, MOST_FAILURES_DRAWN)
-    ages = np.concatenate(([history.start_hours], np.array(history.failure_hours)[shown], [history.end_hours]))
+    ages = np.concatenate(
+        ([history.start_hours], np.array(history.failure_hours)[shown], [history.end_hours])
+    )
     table: Table = {"age": rounded(ages), "count": [0, *(shown + 1).tolist(), total]}
     if data.has_timeline:
         failures = data.timeline.failures

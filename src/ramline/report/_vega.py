@@ -119,8 +119,10 @@ def _layer(layer: Layer, axes: Mapping[str, Spec], colours: Spec) -> Spec:
         channel: axes.get(channel, {}) | ({"field": given} if isinstance(given, str) else given)
         for channel, given in layer.channels.items()
     }
+    derived = dict(layer.derived)
     if layer.series:
-        encoding["color"] = {"datum": layer.series[0], "type": "nominal"} | colours
+        derived["series"] = repr(layer.series[0])
+        encoding["color"] = {"field": "series", "type": "nominal"} | colours
     if layer.tips:
         encoding["tooltip"] = [
             {"field": column, "title": label} | ({"type": "quantitative", "format": shown} if shown else {})
@@ -128,7 +130,7 @@ def _layer(layer: Layer, axes: Mapping[str, Spec], colours: Spec) -> Spec:
         ]
     return {
         "data": {"name": layer.table},
-        "transform": [{"calculate": formula, "as": name} for name, formula in layer.derived.items()],
+        "transform": [{"calculate": formula, "as": name} for name, formula in derived.items()],
         "mark": layer.mark | {"aria": False},
         "encoding": encoding,
     }

@@ -6,9 +6,11 @@ from ramline.analysis.lifetimes import Lifetime
 from ramline.analysis.segmentation import Segmentation
 from ramline.analysis.unit import UnitResult
 from ramline.analysis.verdict import course, moment
-from ramline.report._rendering import chance, level
+from ramline.report._rendering import chance, expected, level
 
 FEW_FAILURES = 10
+FAILED = "analysis failed"
+TONES = ("bad", "watch", "plain", "good", "faint")
 
 _STATES = {
     "worsening": "is failing more and more often",
@@ -40,7 +42,7 @@ def state_sentences(result: UnitResult) -> list[str]:
 
 def outlook_sentence(forecast: Forecast, confidence: float) -> str:
     likely = f"{forecast.low:,} to {forecast.high:,}" if forecast.high > forecast.low else f"{forecast.low:,}"
-    mean = f"{forecast.mean:,.1f}" if forecast.mean >= 0.1 else "under 0.1"
+    mean = expected(forecast.mean)
     return (
         f"In its next {number(forecast.hours)} operating hours, expect {mean} failures ({likely} with "
         f"{level(confidence)} certainty); the chance of none is {chance(forecast.chance_of_none)}."
@@ -56,6 +58,8 @@ def certainty_sentence(result: UnitResult, confidence: float) -> str:
     elif result.ttf and not result.history:
         failures, low, high = result.ttf.complete, result.ttf.mean_hours.low, result.ttf.mean_hours.high
         poor = False
+    elif result.period_hours is not None:
+        return "With so little of its own to go by, any forecast is rough and leans on the other units."
     else:
         return ""
     span = f"over {number(low)} h" if high is None else f"between {number(low)} and {number(high)} h"
@@ -65,13 +69,19 @@ def certainty_sentence(result: UnitResult, confidence: float) -> str:
     return f"{opening}: with {level(confidence)} confidence the mean time between failures is {span}{doubt}."
 
 
+def headline(result: UnitResult) -> str:
+    return "durations only" if not result.history and (result.ttf or result.ttr) else course(result)
+
+
 def tone(words: str) -> str:
-    """How a course is coloured."""
-    if words.startswith(("in a burst", "wors")):
+    """How a headline is coloured."""
+    if words.startswith((FAILED, "in a burst", "wors")):
         return "bad"
     if words.startswith(("better", "improving")):
         return "good"
-    return {"may be worsening": "watch", "not enough data": "faint"}.get(words, "plain")
+    return {"may be worsening": "watch", "not enough data": "faint", "durations only": "faint"}.get(
+        words, "plain"
+    )
 
 
 def _state(result: UnitResult, parts: Segmentation) -> str:
@@ -101,7 +111,11 @@ def _since(result: UnitResult, parts: Segmentation) -> str:
     if not change.rate_ratio:
         return f"It has {'been failing' if change.rising else 'not failed'} since {when}{aside}."
     ratio = f"{change.rate_ratio:,.1f}" if change.rate_ratio >= 1 else f"{change.rate_ratio:.2g}"
-    return f"Since {when} it has failed {ratio} times as often as before{aside}."
+    turn = {("worsening", False): "rising", ("improving", True): "falling"}.get(
+        (course(result), change.rising)
+    )
+    again = f", but within that time the rate has been {turn}" if turn else ""
+    return f"Since {when} it has failed {ratio} times as often as before{aside}{again}."
 
 
 def _from_durations(result: UnitResult) -> list[str]:

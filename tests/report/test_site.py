@@ -1,0 +1,80 @@
+"""The site as files: what it says without a browser, and how it lives through later runs."""
+
+import re
+import shutil
+from html import unescape
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from report.sites import opened, publish
+
+from ramline import _hashing
+from ramline.settings import Settings
+from ramline.store import ResultsFolder, prune, verify
+
+
+def reachable(start):
+    """Every file that links lead to. Each link must be relative and lead somewhere."""
+    seen, waiting = set(), [start]
+    while waiting:
+        if (path := waiting.pop().resolve()) not in seen:
+            seen.add(path)
+            assert path.is_file(), path
+            text = path.read_text(encoding="utf-8") if path.suffix == ".html" else ""
+            for address in set(re.findall(r'<(?:a|link|script)\b[^>]* (?:href|src)="([^"]*)"', text)) - {
+                "data:,"
+            }:
+                parts = urlsplit(unescape(address))
+                assert not (parts.scheme or parts.netloc or Path(parts.path).is_absolute()), address
+                waiting.append(path.parent / parts.path)
+    return seen
+
+
+def test_links_lead_to_every_unit_without_a_browser(site):
+    folder, manifest, _ = opened(site)
+    pages = {folder.unit(*each) / "index.html" for each in manifest.units.items()}
+    assert len(pages) == 12 and pages <= reachable(site / "index.html")
+    for page in pages:
+        assert not re.search(r"\b(nan|inf|None|NaN|Infinity)\b(?! of)", page.read_text(encoding="utf-8")), (
+            page
+        )
+
+
+def test_an_unchanged_unit_keeps_its_page(site):
+    folder, manifest, _ = opened(site)
+    assert "pump" not in manifest.recomputed
+    page = folder.unit("pump", manifest.units["pump"]) / "index.html"
+    assert all(page in reachable(folder.run(run) / "report" / "index.html") for run in folder.run_ids())
+
+
+def test_old_reports_outlive_an_upgrade_until_they_are_pruned(site, logs, tmp_path, monkeypatch):
+    folder = ResultsFolder(shutil.copytree(site, tmp_path / "out"))
+    monkeypatch.setattr(_hashing, "version", lambda _: "99")
+    _hashing.method_version.cache_clear()
+    try:
+        newest = publish(folder.path, logs[2:], Settings())
+    finally:
+        _hashing.method_version.cache_clear()
+    for keep, bundles in ((2, 2), (1, 1)):
+        with folder.writing(on_wait=print):
+            prune(folder, keep, dry_run=False)
+        assert len(list(folder.path.glob("assets/*"))) == bundles
+        for run in folder.run_ids():
+            reachable(folder.run(run) / "report" / "index.html")
+    script = next(path for path in reachable(newest) if path.name == "vega.js")
+    assert verify(folder, lambda *_: None) == []
+    script.write_text("")
+    assert verify(folder, lambda *_: None) == [f"{script}: has changed since it was written"]
+
+
+def test_changes_count_new_failures_and_pass_over_a_damaged_run(site, tmp_path):
+    out, log = shutil.copytree(site, tmp_path / "out"), tmp_path / "ages.csv"
+
+    def run(*ages):
+        log.write_text("unit,hours,event\n" + "".join(f"A,{age},failure\n" for age in ages))
+        return publish(out, [log], Settings())
+
+    run(100, 200, 300)
+    (run(100, 200, 300, 310).parents[1] / "units.parquet").write_bytes(b"damaged")
+    page = run(100, 200, 300, 310, 350).read_text(encoding="utf-8")
+    assert "2 more failures, 50 more operating hours." in page and "Against run 3." in page
