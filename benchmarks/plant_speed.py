@@ -122,13 +122,13 @@ def thirty_units():
 
 
 def with_memory(plant, trials):
-    """The events of a run on one thread, and the most that it added to the process's memory, in MB."""
+    """The events of a run on one thread, and the most memory that the process held meanwhile."""
     process = psutil.Process()
-    sizes = [process.memory_info().rss]
+    sizes = []
     result = simulate(
         plant, trials=trials, threads=1, progress=lambda *_: sizes.append(process.memory_info().rss)
     )
-    return result.events, (max(sizes) - sizes[0]) / 1e6
+    return result.events, max(sizes)
 
 
 def first_call_seconds(statement):
@@ -179,8 +179,10 @@ def main():
     one, two = (timed(lambda n=n: ramline_events(case_a, trials, n), time.perf_counter)[1] for n in (1, 2))
     row("Case A, two threads", events / two, "one thread", events / one)
 
+    before = psutil.Process().memory_info().rss
     for size in (200, 1000):
-        (events, megabytes), seconds = timed(lambda size=size: with_memory(thirty_units(), size))
+        (events, peak), seconds = timed(lambda size=size: with_memory(thirty_units(), size))
+        megabytes = (peak - before) / 1e6
         print(f"30 different units: {events:,} events, {events / seconds / 1e6:.2f} M/s, {megabytes:.0f} MB")
     if options.compile:
         ours, theirs = map(first_call_seconds, ("ramline_events(thirty_units(), 1)", "run_repyability(10)"))
