@@ -1,5 +1,6 @@
 """Internal: the command line. Commands import the engine only when they run, so help is quick."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -35,6 +36,9 @@ for title, commands in _COMMANDS.items():
 def main(arguments: Sequence[str] | None = None) -> int:
     # The matrices are small, so BLAS threads only spin, and take cores from the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A terminal that lacks a letter of a unit's name should still get the rest.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         return int(app(arguments, exit_on_error=False) or 0)
     except CycloptsError:
