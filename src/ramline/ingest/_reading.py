@@ -8,6 +8,7 @@ from typing import Self
 
 import polars as pl
 
+from ramline.schemas.parquet import to_parquet
 from ramline.schemas.records import Durations, Events, FailureAges, Findings, RejectedRows, Table
 
 
@@ -49,7 +50,7 @@ class Reading:
         folder.mkdir(parents=True, exist_ok=True)
         filled = [name for name in SCHEMAS if getattr(self, name).height]
         for name in filled:
-            getattr(self, name).write_parquet(folder / f"{name}.parquet")
+            (folder / f"{name}.parquet").write_bytes(to_parquet(getattr(self, name)))
         index = {"tables": filled, "decisions": self.decisions}
         (folder / "reading.json").write_text(json.dumps(index), encoding="utf-8")
 

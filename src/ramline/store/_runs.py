@@ -9,6 +9,7 @@ from ramline.analysis.fleet import FleetResult
 from ramline.analysis.results import Results
 from ramline.analysis.unit import failed_unit
 from ramline.ingest import Records
+from ramline.schemas.parquet import to_parquet
 from ramline.schemas.results import UnitSummaries
 from ramline.settings import Settings
 from ramline.store._folder import ResultsFolder
@@ -23,15 +24,15 @@ def store_tables(folder: ResultsFolder, key: str, records: Records) -> None:
     if damage(folder.tables(key)):
         with folder.sealing(folder.tables(key)) as draft:
             for name in ("events", "ages", "durations"):
-                getattr(records, name).write_parquet(draft / f"{name}.parquet")
+                (draft / f"{name}.parquet").write_bytes(to_parquet(getattr(records, name)))
 
 
 def write_run(draft: Path, manifest: Manifest, results: Results) -> None:
     (draft / "manifest.json").write_text(manifest.model_dump_json(indent=1), encoding="utf-8")
     (draft / "fleet.json").write_text(results.fleet.model_dump_json(), encoding="utf-8")
-    UnitSummaries.validate(results.table()).write_parquet(draft / "units.parquet")
-    results.findings.write_parquet(draft / "findings.parquet")
-    results.rejected.write_parquet(draft / "rejected.parquet")
+    (draft / "units.parquet").write_bytes(to_parquet(UnitSummaries.validate(results.table())))
+    (draft / "findings.parquet").write_bytes(to_parquet(results.findings))
+    (draft / "rejected.parquet").write_bytes(to_parquet(results.rejected))
 
 
 def load_run(folder: ResultsFolder, manifest: Manifest, only: str | None = None) -> Results:

@@ -1,6 +1,5 @@
 """The stored versions of each unit's results, and of each plant's."""
 
-import io
 from collections.abc import Mapping, Sequence
 
 import polars as pl
@@ -9,6 +8,7 @@ from ramline._hashing import method_version
 from ramline.analysis.data import UnitData
 from ramline.analysis.source import UnitSource
 from ramline.analysis.unit import UnitResult
+from ramline.schemas.parquet import to_parquet
 from ramline.schemas.timeline import Failures, Spans
 from ramline.store._folder import ResultsFolder
 from ramline.store._manifest import UnitVersion
@@ -34,8 +34,8 @@ def validate_timelines(units: Sequence[UnitData]) -> None:
 def unit_files(data: UnitData, result: UnitResult) -> dict[str, bytes]:
     files = {RESULT: result.model_dump_json().encode()}
     if data.has_timeline:
-        files["spans.parquet"] = _parquet(data.timeline.spans)
-        files["failures.parquet"] = _parquet(data.timeline.failures)
+        files["spans.parquet"] = to_parquet(data.timeline.spans)
+        files["failures.parquet"] = to_parquet(data.timeline.failures)
     return files
 
 
@@ -52,9 +52,3 @@ def store_unit(folder: ResultsFolder, unit: str, version: UnitVersion, files: Fi
 
 def load_unit(folder: ResultsFolder, unit: str, version: UnitVersion) -> UnitResult:
     return UnitResult.model_validate_json((folder.unit(unit, version) / RESULT).read_bytes())
-
-
-def _parquet(table: pl.DataFrame) -> bytes:
-    buffer = io.BytesIO()
-    table.write_parquet(buffer, statistics=False)
-    return buffer.getvalue()
