@@ -1,5 +1,7 @@
 """One results folder's deployment on the Prefect server: its schedule, its trigger and its queue of runs."""
 
+import asyncio
+import re
 import socket
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -7,21 +9,20 @@ from pathlib import Path
 from typing import Any, cast
 from uuid import UUID
 
-from prefect._vendor.croniter import croniter
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.filters import FlowRunFilter
-from prefect.client.schemas.objects import FlowRun
+from prefect.client.schemas.objects import FlowRun, State
 from prefect.deployments.runner import RunnerDeployment
 from prefect.events import DeploymentEventTrigger, Event
 from prefect.exceptions import ObjectNotFound
 from prefect.schedules import Cron, Schedule
-from prefect.states import Cancelled, Crashed, Pending, State
+from prefect.server.schemas.schedules import CronSchedule
+from prefect.states import Cancelled, Crashed, Pending
 from prefect.types.entrypoint import EntrypointType
 
 from ramline._errors import InputError
 from ramline._hashing import digest
 from ramline.flows.unattended import drop_flow
-from ramline.store import unit_slug
 from ramline.tasks.events import FILES_DROPPED, post_events
 
 
@@ -29,7 +30,7 @@ def cron_schedule(cron: str, timezone: str) -> Schedule:
     try:
         schedule = Cron(cron, timezone=timezone, slug="nightly")
         # The 30th of February passes for valid, but never comes.
-        croniter(cron, datetime.now(UTC)).get_next()
+        asyncio.run(CronSchedule(cron=cron, timezone=timezone).get_dates(n=1))
     except ValueError:
         raise InputError(
             f"--cron '{cron}' names no time. Write minute, hour, day, month and weekday, such as '0 2 * * *'."
@@ -44,7 +45,8 @@ class Deployment:
         """Register it, or bring it up to date and switch it on again."""
         self._client = client
         # Folders of one name may lie in different places, and on different machines.
-        self.name = unit_slug(f"{out.name} {digest(socket.gethostname(), str(out))}")
+        readable = re.sub(r"[^A-Za-z0-9]+", "-", out.name)[:40].strip("-") or "results"
+        self.name = f"{readable}-{digest(socket.gethostname(), str(out))[:10]}"
         self._resource = {"prefect.resource.id": f"ramline.drop.{self.name}"}
         trigger = DeploymentEventTrigger(
             name=f"ramline: files dropped for {self.name}", expect={FILES_DROPPED}, match=self._resource
@@ -76,8 +78,9 @@ class Deployment:
         *skipped, last = [run for run in due if run.parameters == due[0].parameters]
         for run in skipped:
             self.end(run.id, Cancelled(name="Skipped", message=f"Run {last.name} does its work."))
-        state = self._client.set_flow_run_state(last.id, Pending()).state
-        return self._client.read_flow_run(last.id) if state and state.is_pending() else None
+        self._client.set_flow_run_state(last.id, Pending())
+        claimed = self._client.read_flow_run(last.id)
+        return claimed if claimed.state and claimed.state.is_pending() else None
 
     def state_of(self, run: UUID) -> State[Any]:
         try:

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from prefect import flow, get_run_logger
-from prefect.states import Completed, Failed, State
+from prefect.client.schemas.objects import State
+from prefect.states import Completed, Failed
 from prefect.task_runners import ThreadPoolTaskRunner
 from prefect.utilities.annotations import quote
 
@@ -49,7 +50,7 @@ class Request:
     drop: DropFolder | None = None
 
 
-@flow(name="ramline", task_runner=ThreadPoolTaskRunner(max_workers=2), persist_result=False)  # type: ignore[arg-type]
+@flow(name="ramline", task_runner=ThreadPoolTaskRunner(max_workers=2), persist_result=False)
 def run_flow(
     inputs: list[Path],
     out: Path,
@@ -171,5 +172,5 @@ def results_of(state: State[Any]) -> Results:
     """What a flow run in this process has published."""
     if state.name == REFUSED:
         raise InputError(state.message)
-    results: Results = state.result(raise_on_failure=state.name != PARTLY_PUBLISHED).unquote()
-    return results
+    quoted = cast("quote[Results]", state.result(raise_on_failure=state.name != PARTLY_PUBLISHED))
+    return quoted.unquote()

@@ -11,7 +11,6 @@ from multiprocessing.connection import Connection
 
 from prefect.client.schemas.objects import FlowRun
 from prefect.flow_engine import run_flow
-from prefect.logging.handlers import APILogHandler
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
 from ramline._drop import DropFolder
@@ -66,4 +65,3 @@ def _execute_runs(pipe: Connection, api_url: str) -> None:
             run, drop = pipe.recv()
             watched.set(drop)
             run_flow(drop_flow, flow_run=FlowRun.model_validate_json(run), return_type="state")
-            APILogHandler.flush()

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from prefect import Task
 from prefect.client.orchestration import get_client
+from prefect.client.schemas.objects import State
 from prefect.exceptions import PrefectException
 from prefect.futures import PrefectFuture
 from prefect.runtime import flow_run
@@ -71,7 +72,7 @@ def result_of(future: PrefectFuture[T], runner: TaskRunner[Any] | None, task: Ta
             _await_dask(future, runner)
         return future.result()
     except (BrokenExecutor, WorkerLost) as error:
-        crashed = Crashed(message="Its worker was lost.")
+        crashed: State[Any] = Crashed(message="Its worker was lost.")
         with get_client(sync_client=True) as client:
             with suppress(PrefectException):
                 key = str(future.task_run_id)
@@ -84,7 +85,7 @@ def result_of(future: PrefectFuture[T], runner: TaskRunner[Any] | None, task: Ta
 @contextmanager
 def _dask(scheduler: str | None, workers: int) -> Iterator[TaskRunner[Any]]:
     try:
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise InputError("The settings ask for Dask. Install ramline with the extra `dask`.") from None
     if not scheduler:

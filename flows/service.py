@@ -12,7 +12,7 @@ from prefect.schedules import Schedule
 from prefect.settings import get_current_settings
 from prefect.states import Cancelled, Crashed
 
-from ramline._drop import DropFolder, Stamp
+from ramline._drop import DropFolder, Stamp, stamp_of
 from ramline._errors import InputError
 from ramline.flows.deployment import Deployment
 from ramline.flows.results_site import results_site
@@ -63,15 +63,18 @@ def serve_folder(
         show(f"Latest report: {folder_url}/")
         show(f"Deployment:    {drop_flow.name}/{deployment.name}, at '{schedule.cron}' ({schedule.timezone})")
         show(f"Watching:      {drop.path}")
-        _Service(deployment, drop, api_url, tell).run_forever(owns_server)
+        _Service(deployment, drop, config, api_url, tell).run_forever(owns_server)
 
 
 class _Service:
-    def __init__(self, deployment: Deployment, drop: DropFolder, api_url: str, tell: Tell) -> None:
+    def __init__(
+        self, deployment: Deployment, drop: DropFolder, config: Path | None, api_url: str, tell: Tell
+    ) -> None:
         self._deployment, self._drop, self._api_url, self._tell = deployment, drop, api_url, tell
+        self._config = config
         self._process = RunProcess(api_url)
         self._run: FlowRun | None = None
-        self._handed_over: dict[Path, Stamp] = {}
+        self._handed_over = self._settings_stamp()
         self._news_since: float | None = None
         self._next_look = self._next_trigger = self._next_claim = self._began = 0.0
         self._crashes = 0
@@ -84,10 +87,9 @@ class _Service:
             # This run also stands for missed nights, and takes up new settings.
             if ResultsFolder(self._drop.out).run_ids() or self._drop.settled():
                 self._deployment.queue_run()
-                self._next_trigger = time.monotonic() + TRIGGER_AGAIN_SECONDS
             while True:
                 self._step(owns_server)
-                time.sleep(POLL_SECONDS / 5)
+                time.sleep(POLL_SECONDS / 4)
         finally:
             self._process.stop()
             if self._run:
@@ -99,8 +101,8 @@ class _Service:
             if time.monotonic() >= self._next_look:
                 self._look()
                 self._follow_run()
-                self._trigger_on_news()
-            self._start_run()
+            if not self._run:
+                self._start_run()
         except httpx.HTTPError as error:
             if owns_server and isinstance(error, httpx.ConnectError):
                 raise InputError("The Prefect server has stopped. Start `ramline serve` again.") from None
@@ -125,32 +127,43 @@ class _Service:
         # A large or distant folder is listed a fifth of the time at most.
         self._next_look = began + max(POLL_SECONDS, 5 * (time.monotonic() - began))
 
-    def _trigger_on_news(self) -> None:
-        now = time.monotonic()
-        news = self._drop.settled().items() - self._handed_over.items()
-        # Files that arrive during a run are still news when it ends.
-        if self._run or not news or now < self._next_trigger:
-            return
-        self._news_since = self._news_since or now
-        if not self._drop.more_is_near() or now > self._news_since + MAX_GATHER_SECONDS:
-            self._deployment.trigger(len(news))
-            self._next_trigger, self._next_claim = now + TRIGGER_AGAIN_SECONDS, now
-
     def _start_run(self) -> None:
-        now = time.monotonic()
-        if self._run or now < self._next_claim:
-            return
         if not self._process.is_alive():
             self._renew_process()
         if not self._process.is_idle():
             return
-        self._next_claim = now + (0 if now < self._next_trigger else IDLE_POLL_SECONDS)
+        now = time.monotonic()
+        awaiting_trigger = now < self._next_trigger
+        news = 0 if awaiting_trigger else self._news(now)
+        if not (news or awaiting_trigger or now >= self._next_claim):
+            return
         self._run = self._deployment.claim_run()
+        self._next_claim = now + IDLE_POLL_SECONDS
         self._faults.pop("server", None)
         if self._run:
-            self._handed_over, self._news_since = self._drop.settled(), None
+            self._handed_over, self._news_since = self._stamps(), None
             self._began, self._next_trigger = now, 0
             self._process.begin(self._run, self._drop)
+        elif news:
+            self._deployment.trigger(news)
+            self._next_trigger = time.monotonic() + TRIGGER_AGAIN_SECONDS
+
+    def _news(self, now: float) -> int:
+        """How many settled files no run has been given, once those that came with them have settled too."""
+        news = len(self._stamps().items() - self._handed_over.items())
+        self._news_since = (self._news_since or now) if news else None
+        gathering = self._news_since and now < self._news_since + MAX_GATHER_SECONDS
+        return 0 if gathering and self._drop.more_is_near() else news
+
+    def _stamps(self) -> dict[Path, Stamp]:
+        """Mended settings are news too, since they may read a file that was refused."""
+        return self._drop.settled() | self._settings_stamp()
+
+    def _settings_stamp(self) -> dict[Path, Stamp]:
+        with suppress(OSError):
+            if self._config and (stamp := stamp_of(self._config)):
+                return {self._config: stamp}
+        return {}
 
     def _follow_run(self) -> None:
         if not self._run:
@@ -163,13 +176,13 @@ class _Service:
         if not (ended and state.is_final()) or time.monotonic() > self._began + RENEW_AFTER_SECONDS:
             self._renew_process()
         if not state.is_final():
-            died = Crashed(message="The run's process died. Check the machine's free memory.")
-            state = Cancelled(message="Cancelled on request.") if cancelled else died
+            died = "The run's process died. Check the machine's free memory."
+            state = Cancelled(message="Cancelled on request.") if cancelled else Crashed(message=died)
             self._deployment.end(self._run.id, state)
         self._crashes = self._crashes + 1 if state.is_crashed() else 0
         if 0 < self._crashes <= RETRIES_AFTER_CRASH:
             self._deployment.queue_run()
-        self._tell(f"{self._run.name}: {state.name}. {state.message or ''}", not state.is_completed())
+        self._tell(f"{state.name} ({self._run.name}): {state.message or ''}", not state.is_completed())
         self._run, self._next_claim = None, 0
 
     def _renew_process(self) -> None:

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from prefect import flow, get_run_logger
-from prefect.states import Failed, State
+from prefect.client.schemas.objects import State
+from prefect.states import Failed
 from prefect.task_runners import ThreadPoolTaskRunner
 from prefect.utilities.annotations import quote
 
@@ -20,7 +21,7 @@ from ramline.tasks._task import task
 watched: ContextVar[DropFolder | None] = ContextVar("watched", default=None)
 
 
-@flow(name="ramline-drop", task_runner=ThreadPoolTaskRunner(max_workers=2), persist_result=False)  # type: ignore[arg-type]
+@flow(name="ramline-drop", task_runner=ThreadPoolTaskRunner(max_workers=2), persist_result=False)
 def drop_flow(
     drop: Path,
     out: Path,
@@ -29,9 +30,7 @@ def drop_flow(
     folder_url: str | None = None,
 ) -> State[Any]:
     """Add the files that have finished arriving in a drop folder to a results folder, and publish a run."""
-    folder = watched.get()
-    if not folder or (folder.path, folder.out, folder.settle_seconds) != (drop, out, settle_seconds):
-        folder = DropFolder(drop, out, settle_seconds)
+    folder = _drop_folder(drop, out, settle_seconds)
     fanout = Fanout()
     try:
         check_paths(drop, out, config)
@@ -44,6 +43,14 @@ def drop_flow(
     return run_pipeline(
         Request(out, list(folder.settled()), settings, folder_url=folder_url, drop=folder), fanout
     )
+
+
+def _drop_folder(drop: Path, out: Path, settle_seconds: float) -> DropFolder:
+    # The flow is pickled for workers with the globals that it names, so it must not name `watched` itself.
+    folder = watched.get()
+    if folder and (folder.path, folder.out, folder.settle_seconds) == (drop, out, settle_seconds):
+        return folder
+    return DropFolder(drop, out, settle_seconds)
 
 
 def check_paths(drop: Path, out: Path, config: Path | None) -> None:

@@ -1,5 +1,6 @@
 """The second stage: every unit whose data, settings or method has changed."""
 
+from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -121,7 +122,8 @@ def _run_batches(
     for batch in batches:
         units = f"{batch[0].unit} to {batch[-1].unit}" if len(batch) > 1 else batch[0].unit
         name = f"{units}: all analyses"
-        pending.append((batch, name, fanout.submit(analyze_batch, name, runner, sources=quote(batch))))
+        # Neither Prefect nor Dask looks into a deque, whereas Dask takes a quote apart like a tuple.
+        pending.append((batch, name, fanout.submit(analyze_batch, name, runner, sources=deque(batch))))
     while pending:
         batch, name, future = pending.pop(0)
         try:

@@ -45,7 +45,7 @@ class DropFolder:
         now, first = time.monotonic(), self.watched_since is None
         sightings = {}
         for path in paths:
-            if (stamp := _stamp(path)) is None:
+            if (stamp := stamp_of(path)) is None:
                 continue
             seen = self.sightings.get(path)
             if not seen or seen.stamp != stamp:
@@ -80,7 +80,7 @@ class DropFolder:
         return any(self.settle_seconds / 2 <= seconds <= self.settle_seconds + 1 for seconds in quiet)
 
     def is_unchanged(self, path: Path) -> bool:
-        return _stamp(path) == self.sightings[path].stamp
+        return stamp_of(path) == self.sightings[path].stamp
 
 
 def find_logs(inputs: Sequence[Path], out: Path) -> list[Path]:
@@ -94,7 +94,7 @@ def find_logs(inputs: Sequence[Path], out: Path) -> list[Path]:
     return [file for file in find_files(inputs) if is_input(file.resolve())]
 
 
-def _stamp(path: Path) -> Stamp | None:
+def stamp_of(path: Path) -> Stamp | None:
     try:
         status = path.stat()
     except FileNotFoundError:
