@@ -32,8 +32,8 @@ def create_artifacts(
     ):
         create_table_artifact(rows, f"{prefix}-{name}", description)
     for unit in units:
-        page = unit_markdown(folder, manifest, results, unit, folder_url)
-        create_markdown_artifact(page, f"{prefix}-unit-{unit_slug(unit)}", "A unit's verdict and main chart.")
+        page, description = unit_markdown(folder, manifest, results, unit, folder_url)
+        create_markdown_artifact(page, f"{prefix}-unit-{unit_slug(unit)}", description)
 
 
 def units_to_show(manifest: Manifest, results: Results) -> list[str]:

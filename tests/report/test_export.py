@@ -32,16 +32,25 @@ def test_csv_files_hold_no_formula(site, tmp_path):
     assert pl.read_csv(tmp_path / "forecast.csv")["probability"].sum() == pytest.approx(1, abs=1e-4)
 
 
+def test_an_export_replaces_an_earlier_one_but_no_other_file(site, tmp_path):
+    (tmp_path / "failures.csv").write_text("the user's log")
+    assert export(site, tmp_path) == 2
+    assert (tmp_path / "failures.csv").read_text() == "the user's log"
+    for unit, has_bursts in (("TG-A", True), ("pump", False)):
+        assert export(site, tmp_path / "tables", "--unit", unit) == 0
+        assert (tmp_path / "tables" / "bursts.csv").exists() == has_bursts
+
+
 def test_charts_come_as_svg_and_png(site, tmp_path):
     assert export(site, tmp_path, "--unit", HOSTILE[0], "--format", "svg") == 0
     texts = {
-        name: set(ElementTree.parse(tmp_path / f"{name}.svg").getroot().itertext())
+        name: set(ElementTree.parse(next(tmp_path.glob(f"*-{name}.svg"))).getroot().itertext())
         for name in ("cumulative", "forecast")
     }
     assert {f"{HOSTILE[0]}: Cumulative failures", "Logged failures"} <= texts["cumulative"]
     assert "Burst" not in texts["cumulative"] and "Number of failures" in texts["forecast"]
     assert export(site, tmp_path, "--unit", "newcomer", "--format", "png") == 0
-    assert (tmp_path / "calendar.png").read_bytes().startswith(b"\x89PNG")
+    assert next(tmp_path.glob("newcomer-*-calendar.png")).read_bytes().startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize(

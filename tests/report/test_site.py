@@ -78,3 +78,9 @@ def test_changes_count_new_failures_and_pass_over_a_damaged_run(site, tmp_path):
     (run(100, 200, 300, 310).parents[1] / "units.parquet").write_bytes(b"damaged")
     page = run(100, 200, 300, 310, 350).read_text(encoding="utf-8")
     assert "2 more failures, 50 more operating hours." in page and "Against run 3." in page
+
+
+def test_a_run_with_no_unit_or_only_a_failed_one_still_has_a_page(site, logs, tmp_path):
+    out = shutil.copytree(site, tmp_path / "out")
+    assert "analysis failed" in publish(out, logs[2:3], Settings(), failed={"pump": "x"}).read_text("utf-8")
+    assert "of 0 units" in publish(out, [], Settings()).read_text("utf-8")

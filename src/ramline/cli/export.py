@@ -25,7 +25,7 @@ def export(
 ) -> int:
     """Write a run's tables as a workbook or CSV files, or a unit's charts as SVG or PNG."""
     from ramline.report import tidy_tables, unit_images, write_csv_files, write_workbook
-    from ramline.store import ResultsFolder, load_run
+    from ramline.store import ResultsFolder, load_run, unit_slug
 
     kind = format or ("xlsx" if out.suffix.lower() == ".xlsx" else "csv")
     _check_target(out, kind)
@@ -40,13 +40,13 @@ def export(
             raise NotEnoughData(" ".join([f"{unit} has no charts.", *results.units[unit].notes]))
         out.mkdir(parents=True, exist_ok=True)
         for name, image in images.items():
-            (out / f"{name}.{kind}").write_bytes(image)
+            (out / f"{unit_slug(unit)}-{name}.{kind}").write_bytes(image)
         written = counted(len(images), "chart")
     else:
         tables = tidy_tables(load_run(store, manifest, unit), unit)
         (out.parent if kind == "xlsx" else out).mkdir(parents=True, exist_ok=True)
         (write_workbook if kind == "xlsx" else write_csv_files)(tables, out)
-        written = counted(len(tables), "table")
+        written = counted(sum(table.height > 0 for table in tables.values()), "table")
     say(f"Wrote {written} of run {manifest.run_id} to {out}")
     return DONE
 

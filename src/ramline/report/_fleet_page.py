@@ -11,11 +11,12 @@ from ramline._words import counted, number, percent
 from ramline.analysis.fleet import FleetResult
 from ramline.analysis.results import Results
 from ramline.analysis.unit import UnitResult
+from ramline.analysis.verdict import course
 from ramline.report._columns import Tables, numbers
 from ramline.report._news import news
 from ramline.report._rendering import NOTHING, expected, render
 from ramline.report._unit_page import ROOT, unit_address
-from ramline.report._verdict import FAILED, TONES, headline, tone
+from ramline.report._verdict import FAILED, TONES, tone
 from ramline.store import Manifest, RunDiff
 from ramline.store._upkeep import assets_path
 
@@ -48,7 +49,7 @@ def fleet_page(manifest: Manifest, results: Results, diff: RunDiff | None) -> by
     findings, rejected = (Counter(table["unit"].to_list()) for table in (results.findings, results.rejected))
     rows = []
     for unit, result in results.units.items():
-        words = FAILED if unit in manifest.failed_units else headline(result)
+        words = FAILED if unit in manifest.failed_units else course(result)
         cells = [*_figures(results, result), _quality(findings[unit], rejected[unit])]
         rows.append(Row(unit, unit in ranks, words, tone(words), TONES.index(tone(words)), cells))
     rows.sort(key=lambda row: (ranks.get(row.unit, len(ranks)), row.gravity))
@@ -86,7 +87,11 @@ def _figures(results: Results, result: UnitResult) -> list[Cell]:
         now = result.segmentation.current
         mtbf = bounded(now.mtbf_hours, now.mtbf_low, now.mtbf_high)
     elif result.ttf and not result.history:
-        mtbf = bounded(result.ttf.mean_hours.value, result.ttf.mean_hours.low, result.ttf.mean_hours.high)
+        mtbf = bounded(
+            result.ttf.plain_mean_hours.value,
+            result.ttf.plain_mean_hours.low,
+            result.ttf.plain_mean_hours.high,
+        )
     if forecast := results.forecast(result.unit):
         ahead = Cell(forecast.mean, expected(forecast.mean), f"{forecast.low:,} to {forecast.high:,}")
     if result.availability and (share := result.availability.availability_factor) is not None:

@@ -1,5 +1,6 @@
 """A unit's charts as pictures, from the same specifications and data as its page."""
 
+import re
 from collections.abc import Iterator
 from typing import Literal
 
@@ -13,6 +14,8 @@ from ramline.report._run_parts import run_tables
 from ramline.report._unit_page import stored_tables
 from ramline.report._vega import VEGA_LITE, Spec
 from ramline.store import Manifest, ResultsFolder
+
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def unit_images(
@@ -36,6 +39,5 @@ def filled(spec: Spec, tables: Tables, unit: str) -> Spec:
 
 
 def picture(spec: Spec, kind: Literal["svg", "png"]) -> bytes:
-    if kind == "svg":
-        return vl_convert.vegalite_to_svg(spec, VEGA_LITE, allowed_base_urls=[]).encode()
-    return vl_convert.vegalite_to_png(spec, VEGA_LITE, scale=2, allowed_base_urls=[])
+    svg = _NOT_XML.sub("\ufffd", vl_convert.vegalite_to_svg(spec, VEGA_LITE, allowed_base_urls=[]))
+    return svg.encode() if kind == "svg" else vl_convert.svg_to_png(svg, scale=2)

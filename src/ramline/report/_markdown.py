@@ -6,13 +6,14 @@ from collections.abc import Iterator
 
 from ramline._words import counted, number, with_bounds
 from ramline.analysis.results import Results
+from ramline.analysis.verdict import course
 from ramline.report._charts import charts
 from ramline.report._images import filled, picture
 from ramline.report._news import news
 from ramline.report._past import since_last_run
 from ramline.report._rendering import NOTHING, chance, expected, level
 from ramline.report._unit_page import stored_tables, unit_address
-from ramline.report._verdict import FAILED, certainty_sentence, headline, outlook_sentence, state_sentences
+from ramline.report._verdict import FAILED, certainty_sentence, outlook_sentence, state_sentences
 from ramline.store import REPORT, Manifest, ResultsFolder
 
 MOST_LINES, MOST_ROWS = 25, 200
@@ -64,15 +65,17 @@ def fleet_markdown(
 
 def unit_markdown(
     folder: ResultsFolder, manifest: Manifest, results: Results, unit: str, folder_url: str | None
-) -> str:
+) -> tuple[str, str]:
+    """The unit's verdict and main chart, and a line that describes them."""
     result, version, confidence = results.units[unit], manifest.units[unit], results.settings.confidence
     forecast = results.forecast(unit)
     sentences = [
-        *state_sentences(result),
+        *state_sentences(result, course(result)),
         outlook_sentence(forecast, confidence) if forecast else "",
         certainty_sentence(result, confidence),
     ]
-    lines = [f"# {escaped(unit)}: {headline(result)}", escaped(" ".join(sentences))]
+    title = f"{escaped(unit)}: {course(result)}"
+    lines = [f"# {title}", escaped(" ".join(sentences))]
     lines += [
         f"**Needs attention.** {escaped(e.reason)}" for e in results.fleet.attention or () if e.unit == unit
     ]
@@ -82,7 +85,7 @@ def unit_markdown(
         image = b64encode(picture(filled(spec, tables, unit), "svg")).decode()
         lines.append(f"![{spec['description']}](data:image/svg+xml;base64,{image})")
     address = unit_address(unit, version, manifest.run_id)
-    return "\n\n".join([*lines, _link("Open the unit's page", folder, folder_url, address)])
+    return "\n\n".join([*lines, _link("Open the unit's page", folder, folder_url, address)]), title
 
 
 def attention_rows(results: Results) -> tuple[list[dict[str, object]], str]:
@@ -124,10 +127,10 @@ def quality_rows(manifest: Manifest, results: Results) -> tuple[list[dict[str, o
 
 
 def _link(label: str, folder: ResultsFolder, folder_url: str | None, address: str) -> str:
-    """Prefect's UI drops links to files, so a folder that is not served gets its path."""
+    """Prefect's UI drops links to files, so a folder that is not served gets an address to copy."""
     if folder_url:
         return f"[{label}]({folder_url.rstrip('/')}/{address})"
-    return f"{label}: {escaped(str(folder.path / address))}"
+    return f"{label}: `{folder.path.as_uri()}/{address}`"
 
 
 def _list(items: list[str]) -> str:
@@ -145,7 +148,7 @@ def _unit_table(manifest: Manifest, results: Results) -> Iterator[str]:
         now = result.segmentation.current if result.segmentation and result.trend else None
         cells = [
             unit,
-            FAILED if unit in manifest.failed_units else headline(result),
+            FAILED if unit in manifest.failed_units else course(result),
             NOTHING if result.running_failures is None else number(result.running_failures),
             with_bounds(now.mtbf_hours, now.mtbf_low, now.mtbf_high) if now else NOTHING,
             f"{expected(forecast.mean)} ({forecast.low:,} to {forecast.high:,})" if forecast else NOTHING,

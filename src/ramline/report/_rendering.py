@@ -15,7 +15,7 @@ NOTHING = "–"
 
 def script_json(value: object) -> Markup:
     """JSON that no text within it can break out of a script element."""
-    return Markup(to_json(value, inf_nan_mode="null").decode().replace("<", "\\u003c"))
+    return Markup(to_json(value, inf_nan_mode="null").replace(b"<", rb"\u003c").decode())
 
 
 def chance(share: float) -> str:

@@ -41,8 +41,10 @@ def run_scripts(
                 slots["caveats"] = parts.caveats(forecast)
         if unit in flagged:
             slots["attention"] = parts.attention(flagged[unit])
-        if maintenance and (
-            maintenance.effects or maintenance.repairs or maintenance.overhaul or maintenance.notes
+        if (
+            maintenance
+            and results.units[unit].trend
+            and (maintenance.effects or maintenance.repairs or maintenance.overhaul or maintenance.notes)
         ):
             slots["maintenance"] = parts.maintenance(maintenance)
         if unit in findings or unit in rejected:

@@ -1,6 +1,5 @@
 """A run as tidy tables: one row for each thing, one column for each of its properties."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
@@ -18,10 +17,16 @@ from ramline.stats.lifetimes import FAMILIES
 Row = dict[str, Any]
 Rows = Iterator[tuple[str, Row]]
 
+_DETAILS = (
+    *("failures", "power_law", "segments", "change_points", "bursts", "forecast", "lifetimes", "faults"),
+    *("transitions", "availability", "availability_by_year", "maintenance_effects", "overhaul_advice"),
+    *("plants", "notes"),
+)
+
 
 def tidy_tables(results: Results, only: str | None) -> dict[str, pl.DataFrame]:
-    """By name. With `only`, the rows of that unit. A table with no rows is left out."""
-    rows = defaultdict(list)
+    """By name. With `only`, the rows of that unit."""
+    rows: dict[str, list[Row]] = {name: [] for name in _DETAILS}
     for unit, result in results.units.items():
         for name, row in (*_unit_rows(result), *_run_rows(results, unit)):
             rows[name].append({"unit": unit} | row)
@@ -34,12 +39,12 @@ def tidy_tables(results: Results, only: str | None) -> dict[str, pl.DataFrame]:
     tables = {
         "units": results.table().insert_column(1, courses),
         "attention": pl.DataFrame(attention),
-        **{name: pl.DataFrame(rows[name], infer_schema_length=None) for name in sorted(rows)},
+        **{name: pl.DataFrame(rows[name], infer_schema_length=None) for name in rows},
         "findings": results.findings,
         "rejected_rows": results.rejected,
     }
     if only is not None:
-        tables = {name: table.filter(unit=only) for name, table in tables.items() if table.height}
+        tables = {name: table.filter(unit=only) if table.height else table for name, table in tables.items()}
     about = [
         ("title", results.settings.title),
         ("run", results.run_id),
@@ -50,7 +55,7 @@ def tidy_tables(results: Results, only: str | None) -> dict[str, pl.DataFrame]:
         *(("note", note) for note in results.fleet.notes),
     ]
     tables["run"] = pl.DataFrame(about, schema={"key": pl.String, "value": pl.String}, orient="row")
-    return {name: table for name, table in tables.items() if table.height}
+    return tables
 
 
 def _scalars(block: Model) -> Row:

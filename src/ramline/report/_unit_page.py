@@ -6,10 +6,11 @@ from datetime import datetime
 from ramline._hashing import method_version
 from ramline.analysis.data import UnitData
 from ramline.analysis.unit import UnitResult
+from ramline.analysis.verdict import course
 from ramline.report._columns import Tables
 from ramline.report._rendering import render
 from ramline.report._unit_tables import MOST_SPANS_DRAWN, unit_tables
-from ramline.report._verdict import certainty_sentence, headline, state_sentences, tone
+from ramline.report._verdict import certainty_sentence, state_sentences, tone
 from ramline.store import Files, ResultsFolder, UnitVersion, unit_slug
 from ramline.store._upkeep import assets_path
 from ramline.timeline import micros_of
@@ -20,6 +21,7 @@ ROOT = "../../.."
 
 
 def unit_page_files(data: UnitData, result: UnitResult) -> Files:
+    words = course(result)
     page = render(
         "unit.html",
         root=ROOT,
@@ -27,9 +29,9 @@ def unit_page_files(data: UnitData, result: UnitResult) -> Files:
         slug=unit_slug(result.unit),
         unit=result,
         settings=data.settings,
-        headline=headline(result),
-        tone=tone(headline(result)),
-        state=state_sentences(result),
+        headline=words,
+        tone=tone(words),
+        state=state_sentences(result, words),
         certainty=certainty_sentence(result, data.settings.confidence),
         down_since=_down_since(data),
         by_day=data.has_timeline and data.timeline.spans.height > MOST_SPANS_DRAWN,
@@ -51,8 +53,6 @@ def stored_tables(folder: ResultsFolder, unit: str, version: UnitVersion) -> Tab
 
 
 def _down_since(data: UnitData) -> datetime | None:
-    if not data.has_timeline:
+    if not data.has_timeline or not data.timeline.failures["still_open"].any():
         return None
-    failures = data.timeline.failures
-    starts = micros_of(failures["start"])[failures["still_open"].to_numpy()]
-    return data.local_time(int(starts[0])) if starts.size else None
+    return data.local_time(int(micros_of(data.timeline.failures.filter("still_open")["start"])[0]))

@@ -161,6 +161,8 @@ def _transitions(pareto: Pareto, arrows: Transitions) -> Tables:
     places = {code: (round(math.sin(turn), 3), round(math.cos(turn), 3)) for code, turn in turns.items()}
     repeats = {first: count for first, then, count, _ in pairs if first == then}
     between = [pair for pair in pairs if pair[0] != pair[1] and pair[0] in places and pair[1] in places]
+    between = between[:_RING_ARROWS]
+    ring = [code for code in ring if code in repeats or any(code in pair[:2] for pair in between)]
     return {
         "transitions": {
             "row": [keys[code] for code in arrows.from_codes],
@@ -171,7 +173,7 @@ def _transitions(pareto: Pareto, arrows: Transitions) -> Tables:
         "nodes": from_rows("code x y repeats", ((c, *places[c], repeats.get(c, 0)) for c in ring)),
         "arrows": from_rows(
             "first then count chance x y x2 y2",
-            ((a, b, count, round(p, 3), *places[a], *places[b]) for a, b, count, p in between[:_RING_ARROWS]),
+            ((a, b, count, round(p, 3), *places[a], *places[b]) for a, b, count, p in between),
         ),
     }
 

@@ -5,7 +5,7 @@ from ramline.analysis.forecast import Forecast
 from ramline.analysis.lifetimes import Lifetime
 from ramline.analysis.segmentation import Segmentation
 from ramline.analysis.unit import UnitResult
-from ramline.analysis.verdict import course, moment
+from ramline.analysis.verdict import moment
 from ramline.report._rendering import chance, expected, level
 
 FEW_FAILURES = 10
@@ -22,10 +22,10 @@ _STATES = {
 }
 
 
-def state_sentences(result: UnitResult) -> list[str]:
-    """What state the unit is in, and since when."""
+def state_sentences(result: UnitResult, words: str) -> list[str]:
+    """What state the unit is in, and since when. `words` are its course."""
     if result.segmentation and result.trend:
-        return [_state(result, result.segmentation), _since(result, result.segmentation)]
+        return [_state(result, result.segmentation, words), _since(result, result.segmentation, words)]
     if not result.history and (result.ttf or result.ttr):
         return _from_durations(result)
     failures = len(result.history.failure_hours) if result.history else result.running_failures
@@ -56,7 +56,11 @@ def certainty_sentence(result: UnitResult, confidence: float) -> str:
         failures, low, high = last.failures, now.mtbf_low, now.mtbf_high
         poor = last.fit_p_value is not None and last.fit_p_value < 0.05
     elif result.ttf and not result.history:
-        failures, low, high = result.ttf.complete, result.ttf.mean_hours.low, result.ttf.mean_hours.high
+        failures, low, high = (
+            result.ttf.complete,
+            result.ttf.plain_mean_hours.low,
+            result.ttf.plain_mean_hours.high,
+        )
         poor = False
     elif result.period_hours is not None:
         return "With so little of its own to go by, any forecast is rough and leans on the other units."
@@ -69,12 +73,8 @@ def certainty_sentence(result: UnitResult, confidence: float) -> str:
     return f"{opening}: with {level(confidence)} confidence the mean time between failures is {span}{doubt}."
 
 
-def headline(result: UnitResult) -> str:
-    return "durations only" if not result.history and (result.ttf or result.ttr) else course(result)
-
-
 def tone(words: str) -> str:
-    """How a headline is coloured."""
+    """How a course is coloured."""
     if words.startswith((FAILED, "in a burst", "wors")):
         return "bad"
     if words.startswith(("better", "improving")):
@@ -84,17 +84,17 @@ def tone(words: str) -> str:
     )
 
 
-def _state(result: UnitResult, parts: Segmentation) -> str:
-    words, mtbf = course(result), parts.current.mtbf_hours
+def _state(result: UnitResult, parts: Segmentation, words: str) -> str:
+    mtbf = parts.current.mtbf_hours
     pace = f"once in {number(mtbf)} operating hours" if mtbf else None
     if words == "in a burst":
         usual = f"; outside bursts it fails about {pace}" if pace else ""
         return f"{result.unit} is in a burst of failures that may not be over{usual}."
     state = _STATES.get(words.partition(" since")[0], "shows no clear trend")
-    return f"{result.unit} {state}" + (f": at present about {pace}." if pace else ".")
+    return f"{result.unit} {state}" + (f"; at present it fails about {pace}." if pace else ".")
 
 
-def _since(result: UnitResult, parts: Segmentation) -> str:
+def _since(result: UnitResult, parts: Segmentation, words: str) -> str:
     if burst := next((burst for burst in parts.bursts if burst.in_progress), None):
         began = f"on {burst.start_date:%Y-%m-%d}" if burst.start_date else f"at {number(burst.start_hours)} h"
         return f"The burst began {began} and holds {counted(burst.failures, 'failure')} so far."
@@ -108,19 +108,18 @@ def _since(result: UnitResult, parts: Segmentation) -> str:
     if change.low_hours is not None and change.high_hours is not None:
         low, high = moment(change.low_date, change.low_hours), moment(change.high_date, change.high_hours)
         when = f"about {when}" + (f" (between {low} and {high})" if low != high else "")
+    has = "seems to have" if words.startswith(("may be", "no clear")) else "has"
     if not change.rate_ratio:
         return f"It has {'been failing' if change.rising else 'not failed'} since {when}{aside}."
     ratio = f"{change.rate_ratio:,.1f}" if change.rate_ratio >= 1 else f"{change.rate_ratio:.2g}"
-    turn = {("worsening", False): "rising", ("improving", True): "falling"}.get(
-        (course(result), change.rising)
-    )
+    turn = {("worsening", False): "rising", ("improving", True): "falling"}.get((words, change.rising))
     again = f", but within that time the rate has been {turn}" if turn else ""
-    return f"Since {when} it has failed {ratio} times as often as before{aside}{again}."
+    return f"Since {when} it {has} failed {ratio} times as often as before{aside}{again}."
 
 
 def _from_durations(result: UnitResult) -> list[str]:
     def mean(lifetime: Lifetime) -> str:
-        return number(lifetime.mean_hours.value)
+        return number(lifetime.plain_mean_hours.value)
 
     facts = [f"runs {mean(result.ttf)} h between failures"] if result.ttf else []
     facts += [f"takes {mean(result.ttr)} h to repair"] if result.ttr else []
