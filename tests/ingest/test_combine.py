@@ -131,6 +131,20 @@ def test_nothing_combines_to_empty_tables(records):
 
 
 SOUND = log("1 2 standby -")
+TIMED = "unit,start,end,duration (h),kind\n"
+
+
+@pytest.mark.parametrize(
+    ("start", "code", "replaces"),
+    [("02 08:10", "x", True), ("02 07:30", "", True), ("02 08:10", "y", False), ("03 09:00", "x", False)],
+)
+def test_an_open_stop_is_closed_by_a_row_with_a_corrected_start(records, start, code, replaces):
+    header = "unit,start,end,kind,code\n"
+    old, new = "A,2024-01-02 08:00,,failure,x\n", f"A,2024-01-{start},2024-01-05 00:00,failure,{code}\n"
+    found = records(header + old, header + new)
+    assert found.events["end"].null_count() == (not replaces)
+    assert ("corrected" in found.findings["check"]) == replaces
+    assert records(header + old + new).events.height == 2
 
 
 @pytest.mark.parametrize(
@@ -141,6 +155,16 @@ SOUND = log("1 2 standby -")
         ([log("1 2 standby -", "3 30 alarm -")], {"stuck_alarm"}),
         ([log("1 30 failure -", "5 6 standby -", "8 9 standby -", "11 12 failure -")], {"stuck_failure"}),
         ([log("1 - failure -", "5 6 standby -")], {"never_closed"}),
+        ([log("1 30 standby -", "5 6 failure -", "8 9 failure -", "11 12 failure -")], {"stuck_stop"}),
+        ([log("1 10 standby -", "5 6 failure -", "8 9 failure -", "11 12 failure -")], set()),
+        ([states("01 running", "02 standby", "03 alarm", "04 running")], {"alarm_ends_stop"}),
+        ([states("01 running", "02 alarm", "03 standby", "04 running")], set()),
+        (["unit,age (cycles),event\nA,5,failure\n"], {"duration_unit"}),
+        (["unit,age (days),event\nA,5,failure\n"], set()),
+        # Clocks in the United States went forward on Sunday 10 March 2024.
+        ([TIMED + "A,2024-03-09,2024-03-11,47,standby\n"], set()),
+        ([TIMED + "A,2024-03-12,2024-03-14,47,standby\n"], {"duration_mismatch"}),
+        ([TIMED + "A,2024-03-12,2024-03-14,48,standby\nA,2024-03-13,2024-03-15,24,derate\n"], set()),
         ([SOUND + "A,2024-01-05,2034-01-01,maintenance,\n"], {"future_dates"}),
         ([SOUND + "A,2020-01-05,2020-01-06,failure,\n"], {"long_silence"}),
         ([SOUND, SOUND.replace("A,", "a,")], {"similar_names"}),

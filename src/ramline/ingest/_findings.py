@@ -17,7 +17,12 @@ def finding(rows: pl.DataFrame, check: str, message: str | pl.Expr, counted: boo
     firsts = rows.group_by("unit").agg(pl.all().first(), count=pl.len())
     text = pl.lit(message) if isinstance(message, str) else message
     if counted:
-        text = pl.format("{} (Rows: {}.)", text, "count")
+        text = pl.format(
+            "{} This affects {} {}.",
+            text,
+            "count",
+            pl.when(count=1).then(pl.lit("row")).otherwise(pl.lit("rows")),
+        )
     return stack("findings", [firsts.with_columns(check=pl.lit(check), message=text).sort("unit")])
 
 
@@ -59,6 +64,12 @@ def check_events(events: pl.DataFrame, latest: datetime) -> list[pl.DataFrame]:
             "too high and failures are hidden: make them alarms with a rule's `longer_than_hours`.",
         ),
         finding(
+            _hiding_failures(events, long.filter(kind.is_in(["maintenance", "standby"]))),
+            "stuck_stop",
+            "Several failures fall within one long spell of maintenance or standby, so none of them "
+            "counts as a running failure. Check that spell's dates.",
+        ),
+        finding(
             long.filter(stops, end.is_null(), pl.col("next").is_not_null()),
             "never_closed",
             "Stops have no end though later records follow, so the unit counts as stopped ever since. "
@@ -71,6 +82,18 @@ def check_events(events: pl.DataFrame, latest: datetime) -> list[pl.DataFrame]:
         ),
         _silences(events),
     ]
+
+
+def _hiding_failures(events: pl.DataFrame, stops: pl.DataFrame) -> pl.DataFrame:
+    """The stops in which three failures or more begin, after their first day."""
+    start = pl.col("start")
+    failures = events.filter(pl.col("kind") == "failure", pl.col("key").is_in(stops["key"].implode()))
+    inside = failures.unique(["key", "start"], maintain_order=True).select(
+        "key", first=start, last=start.shift(-2).over("key")
+    )
+    return stops.join_asof(
+        inside, left_on="after", right_on="first", by="key", strategy="forward", check_sortedness=False
+    ).filter(pl.col("last") < pl.col("end"))
 
 
 def _silences(events: pl.DataFrame) -> pl.DataFrame:

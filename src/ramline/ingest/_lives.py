@@ -5,6 +5,7 @@ import re
 import polars as pl
 
 from ramline.ingest._cells import TableReader
+from ramline.ingest._headers import stated_hours
 from ramline.ingest._kinds import kinds_of_words
 from ramline.ingest._numbers import filled
 from ramline.ingest._sheet import map_distinct, plain
@@ -15,7 +16,7 @@ _TRUTHS = dict.fromkeys(
 
 
 def read_ages(reader: TableReader) -> pl.DataFrame:
-    hours = reader.hours("hours")
+    hours = _hours(reader, "hours")
     reader.reject(hours.is_null(), "the age is empty")
     kind = reader.kinds(("failure", "maintenance", "end"))
     frame = pl.DataFrame({"unit": reader.units, "hours": hours, "kind": kind})
@@ -27,7 +28,7 @@ def read_ages(reader: TableReader) -> pl.DataFrame:
 
 
 def read_durations(reader: TableReader) -> pl.DataFrame:
-    ttf, ttr = reader.hours("ttf"), reader.hours("ttr")
+    ttf, ttr = _hours(reader, "ttf"), _hours(reader, "ttr")
     reader.reject(ttf.is_null() & ttr.is_null(), "there is neither a ttf nor a ttr")
     censored = ttf.is_null() & False
     if "censored" in reader.columns:
@@ -52,3 +53,16 @@ def read_durations(reader: TableReader) -> pl.DataFrame:
             "kind": reader.nothing(pl.String()),
         }
     )
+
+
+def _hours(reader: TableReader, role: str) -> pl.Series:
+    if role in reader.columns:
+        position = reader.columns[role][0]
+        header = reader.sheet.header[position]
+        if re.search(r"[(\[]", header) and stated_hours(header) is None:
+            reader.notes.doubt(
+                "duration_unit",
+                f"The numbers under {reader.sheet.label(position)} were read as hours. If they count "
+                "something else, so does every result in hours, and so must `forecast_hours`.",
+            )
+    return reader.hours(role)

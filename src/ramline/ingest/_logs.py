@@ -3,7 +3,7 @@
 import polars as pl
 
 from ramline._errors import InputError
-from ramline.ingest._cells import MAX_DURATION_HOURS, TableReader
+from ramline.ingest._cells import MAX_DURATION_HOURS, STOPS, TableReader
 from ramline.ingest._details import check_partial_outages, details, hours_between
 from ramline.ingest._headers import hours_in, stated_hours
 from ramline.ingest._layout import ask_for_columns
@@ -25,6 +25,8 @@ def read_events(reader: TableReader) -> pl.DataFrame:
     reader.reject(end < start, "the end is before the start")
     frame = details(reader, start, end)
     check_partial_outages(reader, frame)
+    if "end" in times and "duration" in reader.columns:
+        _compare_durations(reader, frame)
     return frame
 
 
@@ -48,14 +50,7 @@ def _end(reader: TableReader, start: pl.Series, times: pl.DataFrame) -> pl.Serie
     reader.reject(times["given"] & end.is_null(), "the end {} is not a date and time", "end")
     if "duration" not in reader.columns:
         return end
-    # The timestamps rule, so a number that could be read two ways need not stop the file.
-    lenient = reader.options.model_copy(
-        update={"decimal": reader.options.decimal or ("," if reader.sheet.separator == ";" else ".")}
-    )
-    stated = read_hours(
-        reader.sheet, reader.columns["duration"][0], lenient, reader.notes, _bare_hours(reader) or 1.0
-    )
-    _compare_durations(reader, stated, hours_between(start, end))
+    stated = _stated_hours(reader)
     from_duration = (~times["given"] & (stated > 0)).fill_null(False)
     reader.notes.doubt(
         "end_from_duration",
@@ -65,19 +60,35 @@ def _end(reader: TableReader, start: pl.Series, times: pl.DataFrame) -> pl.Serie
     return _after(start, stated).zip_with(from_duration, end)
 
 
-def _compare_durations(reader: TableReader, stated: pl.Series, hours: pl.Series) -> None:
+def _stated_hours(reader: TableReader) -> pl.Series:
+    # The timestamps rule, so a number that could be read two ways need not stop the file.
+    lenient = reader.options.model_copy(
+        update={"decimal": reader.options.decimal or ("," if reader.sheet.separator == ";" else ".")}
+    )
+    return read_hours(
+        reader.sheet, reader.columns["duration"][0], lenient, reader.notes, _bare_hours(reader) or 1.0
+    )
+
+
+def _compare_durations(reader: TableReader, events: pl.DataFrame) -> None:
+    """Only of stops: a derate's stated hours often leave out those in which the unit was down."""
+    start, end, stated = events["start"], events["end"], _stated_hours(reader)
+    hours = hours_between(start, end)
     # Durations are rounded: to a tenth of an hour at worst, or to their unit if all are whole.
     unit = _bare_hours(reader) or 1.0
     rounding = unit if ((stated / unit).round(6) % 1 == 0).all() else 0.0
     gap, slack = (stated - hours).abs(), max(0.06, rounding * 0.999)
-    one_hour = (gap > slack) & ((gap - 1).abs() < 0.02)
-    message = "The stated duration disagrees with the timestamps, which were used."
-    reader.notes.doubt("duration_mismatch", message, (gap > slack) & ~one_hour)
-    message = (
-        "The stated duration disagrees with the timestamps by one hour. If that is daylight saving, "
-        "set `timezone`."
-    )
-    reader.notes.doubt("duration_mismatch", message, one_hour)
+    differs = (gap > slack) & events["kind"].is_in(STOPS)
+    # Clocks change in the night before a Sunday. That hour is the file's matter, and no doubt about a unit.
+    over_sunday = start.dt.weekday() + (end.dt.date() - start.dt.date()).dt.total_days() >= 7
+    clock_change = differs & ((gap - 1).abs() < 0.02) & over_sunday & (reader.options.timezone is None)
+    if clock_change.any():
+        reader.notes.decide(
+            "Some stated durations are one hour off their timestamps, which were used. If that is daylight "
+            "saving, set `timezone`."
+        )
+    message = "A stop's stated duration disagrees with its timestamps, which were used."
+    reader.notes.doubt("duration_mismatch", message, differs & ~clock_change)
 
 
 def _bare_hours(reader: TableReader) -> float | None:

@@ -1,5 +1,7 @@
 """When two rows are the same event, and how states become events."""
 
+from datetime import timedelta
+
 import numpy as np
 import polars as pl
 
@@ -10,6 +12,7 @@ from ramline.schemas.records import KINDS
 _CONTENT = ["start", "end", "kind", "code", "description", "counter_hours", "derate_fraction"]
 # Rivals are compared in pairs, so a flood at one instant only loses its exact repeats.
 _MAX_RIVALS = 100
+_START_MOVES = timedelta(hours=12)
 
 
 def merge_events(rows: pl.DataFrame, from_states: pl.DataFrame, findings: list[pl.DataFrame]) -> pl.DataFrame:
@@ -24,10 +27,12 @@ def merge_events(rows: pl.DataFrame, from_states: pl.DataFrame, findings: list[p
     replaced = pl.concat(
         [_replaced_at_same_start(rows, events, findings), _replaced_by_new_start(rows, events)]
     )
+    moved = _open_with_new_start(rows, events.filter(~pl.col("event").is_in(replaced.implode())))
+    replaced = pl.concat([replaced, moved])
     gone = pl.col("event").is_in(replaced.implode())
     findings.append(
         finding(
-            events.filter(gone, pl.col("end").is_not_null()),
+            events.filter(gone, pl.col("end").is_not_null() | pl.col("event").is_in(moved.implode())),
             "corrected",
             "Events were replaced by a later file's version.",
         )
@@ -122,6 +127,27 @@ def _replaced_by_new_start(rows: pl.DataFrame, events: pl.DataFrame) -> pl.Serie
     )["event"]
 
 
+def _open_with_new_start(rows: pl.DataFrame, events: pl.DataFrame) -> pl.Series:
+    """A stop's start is often put right as it is closed. Left open, the old row would never end."""
+    stops = events.filter(pl.col("kind").is_in(STOPS), pl.col("source") >= 0)
+    still_open = stops.filter(pl.col("end").is_null())
+    if still_open.is_empty():
+        return still_open["event"]
+    last = rows.join(still_open, on="event", how="semi").group_by("event").agg(last=pl.col("source").max())
+    closed = stops.filter(pl.col("end").is_not_null())
+    pairs = still_open.join(last, on="event", maintain_order="left").join_asof(
+        closed.select("key", "kind", other_start="start", other_code="code", other_source="source"),
+        left_on="start",
+        right_on="other_start",
+        by=["key", "kind"],
+        strategy="nearest",
+        tolerance=_START_MOVES,
+        check_sortedness=False,
+    )
+    no_other_code = (pl.col("code") == pl.col("other_code")).fill_null(True)
+    return pairs.filter(pl.col("other_source") > pl.col("last"), no_other_code)["event"]
+
+
 def states_to_events(states: pl.DataFrame, findings: list[pl.DataFrame]) -> pl.DataFrame:
     """Each state ends at the unit's next one, whichever file holds it. The last stays open."""
     if states.is_empty():
@@ -149,6 +175,12 @@ def states_to_events(states: pl.DataFrame, findings: list[pl.DataFrame]) -> pl.D
         "stops, add an end or a duration."
     )
     findings.append(finding(states.filter(~runs), "never_running", message, counted=False))
+    in_stop = pl.col("kind").shift().is_in(STOPS) & ~_opens("key")
+    message = (
+        "An alarm follows a stop in the state log, and so ends it. If the unit stayed down, map the alarms "
+        'to "ignore" under [kinds].'
+    )
+    findings.append(finding(states.filter(pl.col("kind") == "alarm", in_stop), "alarm_ends_stop", message))
     end = pl.when(pl.col("key") == pl.col("key").shift(-1)).then(pl.col("start").shift(-1))
     # Corrections are settled, so these rows must not be taken for versions of one another again.
     return states.with_columns(end=end, source=pl.lit(-1, dtype=pl.Int32))

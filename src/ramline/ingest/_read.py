@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from ramline._errors import InputError
+from ramline._words import counted
 from ramline.ingest._cells import TableReader
 from ramline.ingest._files import load_bytes, printable
 from ramline.ingest._findings import finding
@@ -98,7 +99,7 @@ def _read_table(
             notes.decide(message)
             findings.append(finding(rows.filter(good), check, message, counted=False))
         elif (marked := marked & good).any():
-            notes.decide(f"{message} (Rows: {marked.sum():,}.)")
+            notes.decide(f"{message} This affects {counted(int(marked.sum()), 'row')}.")
             findings.append(finding(rows.filter(marked), check, message))
     roles = [(role, sheet.header[position]) for role, found in layout.columns.items() for position in found]
     return {
