@@ -7,8 +7,9 @@ import numpy as np
 
 from ramline._errors import NotEnoughData
 from ramline._models import Model
+from ramline._words import counted
 from ramline.analysis.comparison import histories_and_groups
-from ramline.analysis.segmentation import BurstSummary, ChangeSummary
+from ramline.analysis.segmentation import BurstSummary, ChangeSummary, without_bursts
 from ramline.analysis.unit import UnitResult
 from ramline.settings import Settings
 from ramline.stats._history import FailureHistory, Floats
@@ -35,7 +36,7 @@ def rank_attention(units: Sequence[UnitResult], settings: Settings) -> list[Atte
     if not any(history.failures for history in histories.values()):
         raise NotEnoughData("No unit has a history of failure ages with a failure in it.")
     ordered = sorted((unit for unit in units if unit.history), key=lambda unit: unit.unit)
-    calm = {unit.unit: _without_bursts(histories[unit.unit], _bursts(unit)) for unit in ordered}
+    calm = {unit.unit: without_bursts(histories[unit.unit], _bursts(unit)) for unit in ordered}
     bursts = [next((burst for burst in _bursts(unit) if burst.in_progress), None) for unit in ordered]
     changes = [_last_change(unit) for unit in ordered]
     # A unit whose last change was for the better is not worsening, whatever came before.
@@ -88,20 +89,6 @@ def _p_values(findings: Sequence[BurstSummary | ChangeSummary | None]) -> Floats
     return np.array([1.0 if each is None or each.p_value is None else each.p_value for each in findings])
 
 
-def _without_bursts(history: FailureHistory, bursts: Sequence[BurstSummary]) -> FailureHistory:
-    """The history with the bursts cut out and the gaps closed."""
-    if not bursts:
-        return history
-    starts, ends = np.array([(burst.start_hours, burst.end_hours) for burst in bursts]).T
-    outside = ~((starts < history.ages[:, None]) & (history.ages[:, None] <= ends)).any(axis=1)
-    ages = np.r_[history.ages[outside], history.end]
-    ages -= np.clip(ages[:, None] - starts, 0, ends - starts).sum(axis=1)
-    if ages[-1] <= history.start:
-        return FailureHistory([], history.start, history.end)
-    kept = np.clip(ages[:-1], np.nextafter(history.start, np.inf), ages[-1])
-    return FailureHistory(kept, history.start, ages[-1])
-
-
 def _burst_reason(burst: BurstSummary, history: FailureHistory) -> str:
     hours = max(history.end - burst.start_hours, 1)
     text = f"Burst in progress: {burst.failures:,} failures in the last {hours:,.0f} operating hours"
@@ -122,6 +109,6 @@ def _worsening_reason(history: FailureHistory) -> str:
     third = history.hours / 3
     early, late = (history.ages <= history.start + third).sum(), (history.ages > history.end - third).sum()
     return (
-        f"Worsening: {late:,} failures in the last third of its operating hours, against {early:,} in the "
-        "first, bursts aside."
+        f"Worsening: {counted(late, 'failure')} in the last third of its operating hours, against "
+        f"{early:,} in the first, bursts aside."
     )

@@ -46,7 +46,7 @@ class UnitData:
             return self._timeline
         if self.source.ages.height or self.source.durations.height:
             raise NotEnoughData("it takes a log with dates, and this unit's table has none")
-        raise NotEnoughData("the unit's log begins after the observation window ends")
+        raise NotEnoughData("none of the unit's log lies within the observation window")
 
     @cached_property
     def history(self) -> FailureHistory:
@@ -89,7 +89,7 @@ class UnitData:
 
     @property
     def overhaul_ages(self) -> Floats:
-        """Maintenance of `overhaul_min_hours` or more at a stretch, or each `maintenance` row of an age table."""
+        """Maintenance of `overhaul_min_hours` or more at a stretch, or an age table's `maintenance` rows."""
         if self._timeline:
             spans = self._timeline.spans
             long = (spans["state"] == "maintenance").to_numpy() & (

@@ -31,7 +31,7 @@ from ramline.stats.lifetimes import (
 )
 
 _FEWEST, _FEW = 3, 10
-_SIGNIFICANCE = 0.05
+_SIGNIFICANCE, _FIRM = 0.05, 0.01
 # An upper bound of a thousand years says only that the data sets none.
 _NO_BOUND = 1e7
 _TESTS: dict[Family, Callable[[Durations], HypothesisTest]] = {
@@ -184,12 +184,18 @@ def _current_segment(
             notes.append(f"{opening}, so only the runs since then are fitted.")
         else:
             notes.append(f"{opening}. Too few runs have ended since, so they describe the past, not today.")
+    elif trend and trend.significant and segmentation and segmentation.bursts:
+        notes.append(
+            f"These fits assume no trend. The Laplace test finds one (p = {trend.p_value:.2g}), but bursts "
+            "can pass for a trend: go by the segments."
+        )
     elif trend and trend.significant:
         direction, flaw = ("rising", "too long") if trend.laplace_u > 0 else ("falling", "too short")
+        verb = "is" if trend.p_value <= _FIRM else "may be"
         notes.append(
-            f"These fits assume no trend, but the failure rate is {direction} "
+            f"These fits assume no trend, but the failure rate {verb} {direction} "
             f"(Laplace p = {trend.p_value:.2g}) with no change point to start from. They average the whole "
-            f"history, so for today their lives are {flaw}."
+            f"history, so their times may be {flaw} for today."
         )
     if segmentation and any(burst.end_hours > (since or 0.0) for burst in segmentation.bursts):
         notes.append("The short runs within bursts are included, as bursts may come again.")
@@ -230,7 +236,18 @@ def _summarise(
         hazard_per_hour=_measure(fit.hazard(hazard_at)),
         elapsed_hours=elapsed,
         remaining_hours=None if elapsed is None else _measure(fit.remaining_life(elapsed)),
-        notes=[*notes, *_caveats(durations, best, rivals, candidates[best]["test"], mean.value, elapsed)],
+        notes=[
+            *notes,
+            *_caveats(
+                durations,
+                best,
+                rivals,
+                candidates[best]["test"],
+                mean.value,
+                elapsed,
+                design_reliability is not None,
+            ),
+        ],
     )
 
 
@@ -262,6 +279,7 @@ def _caveats(
     test: HypothesisTest | None,
     mean: float,
     elapsed: float | None,
+    is_run: bool,
 ) -> Iterator[str]:
     complete, name = durations.complete, _name(best)
     if len(complete) < _FEW:
@@ -279,7 +297,10 @@ def _caveats(
             f"All hours divided by the complete durations give {plain_mean:,.1f} h."
         )
     if elapsed and elapsed > complete[-1]:
-        yield "The one going on is the longest yet, so its hazard and remaining hours are extrapolated."
+        yield (
+            f"The {'run' if is_run else 'repair'} still going on is the longest yet, so its hazard and "
+            "remaining hours are extrapolated."
+        )
 
 
 def _name(family: Family) -> str:

@@ -1,7 +1,8 @@
 """An analysis gives a block, or the reason why there is none."""
 
+import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -31,10 +32,21 @@ def blocks_and_notes(
     lacking = defaultdict(list)
     for field, outcome in outcomes.items():
         if isinstance(outcome, Missing):
-            lacking[outcome.reason.rstrip(".")].append(titles[field])
+            lacking[as_clause(outcome.reason)].append(titles[field])
         else:
             blocks[field] = outcome
-    return blocks, [f"Not enough data for {', '.join(names)}: {why}." for why, names in lacking.items()]
+    return blocks, [f"Not enough data for {_either(names)}: {why}." for why, names in lacking.items()]
+
+
+def as_clause(sentence: str) -> str:
+    """A reason as it reads after a colon. A name, such as Mann's, keeps its capital."""
+    common = re.match(r"(A|All|Every|Its?|Neither|No|The|There|This|Choosing|Comparing) ", sentence)
+    return (sentence[0].lower() + sentence[1:] if common else sentence).rstrip(".")
+
+
+def _either(titles: Sequence[str]) -> str:
+    *others, last = (title.removeprefix("the ") for title in titles)
+    return f"the {', '.join(others)} or {last}" if others else f"the {last}"
 
 
 def describe(error: BaseException) -> str:

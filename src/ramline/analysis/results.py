@@ -15,6 +15,7 @@ from ramline._models import Model
 from ramline.analysis.fleet import FleetResult
 from ramline.analysis.forecast import Forecast
 from ramline.analysis.maintenance import UnitMaintenance
+from ramline.analysis.outcome import as_clause
 from ramline.analysis.unit import UnitResult
 from ramline.schemas.results import UnitSummaries
 from ramline.settings import Settings
@@ -60,8 +61,9 @@ class Results:
             raise InputError(f"There is no unit '{unit}'. The first few are: {', '.join([*self.units][:10])}")
         notes = list(self.units[unit].notes)
         if not self.forecast(unit):
-            why = self.fleet.forecast.missing[unit] if self.fleet.forecast else "see the fleet's notes"
-            notes.append(f"No forecast: {why.rstrip('.')}.")
+            notes.append(f"No forecast: {as_clause(self._why_no_forecast(unit))}.")
+        if self.as_of and self._is_undated(self.units[unit]):
+            notes.append("The unit's table has no dates, so the as-of time cut nothing from it.")
         return notes + [finding["message"] for finding in self._findings[unit]]
 
     def summary(self, unit: str | None = None) -> dict[str, Any]:
@@ -88,6 +90,18 @@ class Results:
     @cached_property
     def _findings(self) -> Mapping[str, list[dict[str, Any]]]:
         return defaultdict(list, self.findings.rows_by_key("unit", named=True))
+
+    def _why_no_forecast(self, unit: str) -> str:
+        if self.fleet.forecast:
+            return self.fleet.forecast.missing[unit]
+        if self.units[unit].history:
+            return "see the fleet's notes"
+        return "it takes operating hours, with any failures in order of age"
+
+    @staticmethod
+    def _is_undated(result: UnitResult) -> bool:
+        """Only a dated log can count failed starts."""
+        return result.failed_starts is None and bool(result.operating_hours or result.ttr)
 
     def _unit_summary(self, unit: str) -> dict[str, Any]:
         notes = self.notes(unit)

@@ -1,7 +1,7 @@
 """A unit's bursts, change points and regimes, with their dates, and its failure rate today."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from datetime import datetime
 from typing import Literal
@@ -11,7 +11,9 @@ from pydantic import Field
 
 from ramline._errors import NotEnoughData
 from ramline._models import Model
+from ramline._words import number
 from ramline.analysis.data import UnitData
+from ramline.stats._history import FailureHistory
 from ramline.stats.segmentation import (
     Burst,
     ChangePoint,
@@ -141,6 +143,22 @@ def analyze_segmentation(data: UnitData) -> Segmentation:
     )
 
 
+def without_bursts(history: FailureHistory, bursts: Sequence[BurstSummary]) -> FailureHistory:
+    """The history with the bursts cut out and the gaps closed."""
+    if not bursts:
+        return history
+    starts, ends = np.array([(burst.start_hours, burst.end_hours) for burst in bursts]).T.clip(
+        history.start, history.end
+    )
+    outside = ~((starts < history.ages[:, None]) & (history.ages[:, None] <= ends)).any(axis=1)
+    ages = np.r_[history.ages[outside], history.end]
+    ages -= np.clip(ages[:, None] - starts, 0, ends - starts).sum(axis=1)
+    if ages[-1] <= history.start:
+        return FailureHistory([], history.start, history.end)
+    kept = np.clip(ages[:-1], np.nextafter(history.start, np.inf), ages[-1])
+    return FailureHistory(kept, history.start, ages[-1])
+
+
 def _burst(data: UnitData, burst: Burst) -> BurstSummary:
     codes: Counter[str] = Counter()
     if data.has_timeline:
@@ -247,3 +265,8 @@ def _current_notes(found: SegmentedHistory) -> Iterator[str]:
         yield "The last segment has no failures, so the current MTBF has only a lower bound."
     elif found.current.model == "constant" and last.power_law:
         yield "The current MTBF takes the last segment's rate as constant: its trend is too uncertain to use."
+    elif not 2 / 3 < found.current.intensity_per_hour / last.constant.rate_per_hour < 3 / 2:
+        yield (
+            "The current MTBF follows the fitted trend, and holds only if that trend is real. At a steady "
+            f"rate it would be {number(1 / last.constant.rate_per_hour)} h."
+        )

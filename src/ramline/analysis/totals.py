@@ -1,8 +1,10 @@
 """A unit's hours and counts."""
 
+import polars as pl
 from pydantic import Field
 
 from ramline._models import Model
+from ramline._words import counted, number
 from ramline.analysis.data import UnitData
 
 
@@ -44,6 +46,15 @@ def _from_timeline(data: UnitData) -> Totals:
         notes.append(f"The engine was swapped on {swapped:%Y-%m-%d}: ages, tests and fits start there.")
     if data.settings.count_failed_starts:
         notes.append("Failed starts are counted beside the running failures in tests, fits and forecasts.")
+        early = timeline.failures.filter(
+            ~pl.col("counted"),
+            pl.col("role") == "failed_start",
+            pl.col("start").to_physical() >= timeline.clock.fitted_at,
+        )
+        if early.height:
+            notes.append(
+                f"The fits leave out {counted(early.height, 'failed start')} before the first operating hour."
+            )
     return Totals(
         unit=data.unit,
         notes=notes,
@@ -60,7 +71,10 @@ def _from_ages(data: UnitData) -> Totals:
     start, end, ages = data.logged_failures()
     notes = []
     if outside := int((data.source.ages["event"] == "failure").sum()) - len(ages):
-        notes.append(f"{outside} failures were left out: their ages are not within ({start:g}, {end:g}] h.")
+        notes.append(
+            f"The results leave out {counted(outside, 'failure')} at or before {number(start)} h, the age "
+            "when observation begins (`initial_age_hours`)."
+        )
     if data.source.durations["ttf"].count():
         notes.append("The unit has a table of failure ages, so its table of times to failure was not used.")
     hours = max(end - start, 0.0)

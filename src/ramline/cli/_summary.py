@@ -1,6 +1,9 @@
 """A fleet's results on the terminal."""
 
+import polars as pl
+
 from ramline._words import counted, number, percent, with_bounds
+from ramline.analysis.attention import AttentionEntry
 from ramline.analysis.plants import PlantStudy
 from ramline.analysis.results import Results
 from ramline.analysis.unit import UnitResult
@@ -46,21 +49,38 @@ def _print_fleet(results: Results) -> None:
         (_row(results, result) for result in results.units.values()),
     )
     say(
-        f"Brackets hold {settings.confidence * 100:g}% bounds. MTBF leaves bursts out; the forecast allows for them."
+        f"Brackets hold {settings.confidence * 100:g}% bounds. "
+        "MTBF leaves bursts out; the forecast allows for them."
     )
     if doubted := results.findings["unit"].n_unique():
-        say(f"There are data-quality findings for {counted(doubted, 'unit')}.", style="yellow")
+        checks = results.findings.group_by("check").agg(units=pl.col("unit").n_unique())
+        commonest = checks.sort("units", "check", descending=[True, False]).rows()
+        kinds = ", ".join(f"{check.replace('_', ' ')} ({units:,})" for check, units in commonest)
+        say(f"There are data-quality findings for {counted(doubted, 'unit')}: {kinds}.", style="yellow")
     say("For one unit's details and notes, use --unit NAME with `show` or `analyze`.\n")
     if fleet.attention is not None:
-        say("Needs attention" if fleet.attention else "No unit needs attention.", style="bold")
-        for entry in fleet.attention[:MAX_ATTENTION]:
-            say(f"  {entry.unit}: {entry.reason}")
-        if len(fleet.attention) > MAX_ATTENTION:
-            say(f"  ... and {len(fleet.attention) - MAX_ATTENTION:,} more.")
+        _print_attention(results, fleet.attention)
     for plant in fleet.plants:
         _print_plant(plant)
     for note in fleet.notes:
         say(note)
+
+
+def _print_attention(results: Results, entries: list[AttentionEntry]) -> None:
+    say("Needs attention" if entries else "No unit stands out beyond chance.", style="bold")
+    for entry in entries[:MAX_ATTENTION]:
+        say(f"  {entry.unit}: {entry.reason}")
+    if len(entries) > MAX_ATTENTION:
+        say(f"  ... and {len(entries) - MAX_ATTENTION:,} more.")
+    listed = {entry.unit for entry in entries}
+    watched = [
+        name
+        for name, result in results.units.items()
+        if name not in listed and course(result).startswith(("wors", "in a burst"))
+    ]
+    if watched:
+        more = f" and {len(watched) - MAX_ATTENTION:,} more" if len(watched) > MAX_ATTENTION else ""
+        say(f"Worth watching, though it could be chance: {', '.join(watched[:MAX_ATTENTION])}{more}.")
 
 
 def _row(results: Results, result: UnitResult) -> list[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ramline._words import counted, number, percent, with_bounds
+from ramline.analysis.outcome import as_clause
 from ramline.analysis.results import Results
 from ramline.analysis.unit import ANALYSES, UnitResult
 from ramline.analysis.verdict import course, moment
@@ -20,8 +21,13 @@ def print_unit(results: Results, unit: str) -> None:
     blocks = {each.title: getattr(result, each.field) for each in ANALYSES}
     blocks |= {"forecast": results.forecast(unit), "maintenance": results.maintenance(unit)}
     notes += [
-        f"On {title}: {note}" for title, block in blocks.items() for note in getattr(block, "notes", ())
+        f"{title.capitalize()}: {as_clause(note)}."
+        for title, block in blocks.items()
+        for note in getattr(block, "notes", ())
     ]
+    for entry in results.fleet.attention or ():
+        if entry.unit == unit:
+            say(f"Needs attention. {entry.reason}", style="bold")
     for note in notes:
         say(f"- {note}")
 
@@ -51,9 +57,10 @@ def _totals(result: UnitResult) -> Lines:
 def _rate(result: UnitResult) -> Lines:
     if trend := result.trend:
         strength = "significant" if trend.significant else "not significant"
+        aside = " (bursts included)" if result.segmentation and result.segmentation.bursts else ""
         yield (
             "Laplace test",
-            f"U = {trend.laplace_u:.2f}, p = {trend.p_value:.2g}: {trend.direction}, {strength}",
+            f"U = {trend.laplace_u:.2f}, p = {trend.p_value:.2g}: {trend.direction}, {strength}{aside}",
         )
     if fit := result.power_law:
         yield "One power law: β", with_bounds(fit.beta, fit.beta_low, fit.beta_high)
@@ -67,9 +74,10 @@ def _rate(result: UnitResult) -> Lines:
             within = (
                 f"{counted(burst.failures, 'failure')} in {number(burst.end_hours - burst.start_hours)} h"
             )
-            yield "Burst", f"{within}, from {moment(burst.start_date, burst.start_hours)}"
+            going_on = ", and may not be over" if burst.in_progress else ""
+            yield "Burst", f"{within}, from {moment(burst.start_date, burst.start_hours)}{going_on}"
         for change in parts.changes:
-            ratio = f", to {number(change.rate_ratio)} times the earlier" if change.rate_ratio else ""
+            ratio = f", to {number(change.rate_ratio)} times what it was" if change.rate_ratio else ""
             way = "rose" if change.rising else "fell"
             yield "Change", f"the rate {way} about {moment(change.date, change.hours)}{ratio}"
         yield (
@@ -81,9 +89,10 @@ def _rate(result: UnitResult) -> Lines:
 def _lifetimes(result: UnitResult) -> Lines:
     for name, lifetime in (("failure", result.ttf), ("repair", result.ttr)):
         if lifetime:
-            yield f"Mean time to {name}, h", with_bounds(**dict(lifetime.plain_mean_hours))
-            rivals = f", though {' and '.join(lifetime.rivals)} fit about as well" if lifetime.rivals else ""
-            yield f"Best fit to time to {name}", lifetime.best + rivals
+            since = f" since {number(lifetime.since_hours)} h" if lifetime.since_hours else ""
+            yield f"Mean time to {name}{since}, h", with_bounds(**dict(lifetime.plain_mean_hours))
+            rivals = f" (about as good: {', '.join(lifetime.rivals)})" if lifetime.rivals else ""
+            yield f"Best fit to time to {name}", (lifetime.best + rivals).replace("weibull", "Weibull")
 
 
 def _outlook(results: Results, unit: str) -> Lines:
