@@ -55,7 +55,7 @@ def state_table(plant):
     """Each state's mean stay, cumulative chances, successors and level. Case A has no immediate firings."""
     compiled = _tables.compile_net(to_net(plant))
     graph = _graph.empty_graph(compiled, 1000, 10**8)
-    _kernels.explore(compiled.tables, graph)
+    _kernels.explore(compiled.tables, graph, False)
     nodes = graph.nodes[: graph.counts[_graph.NODES]]
     chances = np.ones((len(nodes), nodes["choices"].max()))
     targets = np.zeros(chances.shape, np.int64)

@@ -229,6 +229,7 @@ def test_precision_decides_the_trials():
     [
         ({"there": move("a", "b"), "back": move("b", "a")}, "endless loop of immediate transitions"),
         ({"grow": move(None, "b", {"rate": 1e-9})}, "unbounded: place 'b'"),
+        ({"one": move(None, "a", {"rate": 1}), "two": move(None, "b", {"rate": 1})}, "unbounded: place"),
         ({"t": move("a", None, {"rate": 1}, sets={"b": "a / 2"})}, "broken number of tokens"),
         ({"t": move("a", "b", {"rate": 1}, speed="b - 1")}, "speed of 't'"),
         ({"t": move("a", "b", guard="c > 1")}, "'transitions.t.guard': unknown name 'c'"),
@@ -248,6 +249,10 @@ def test_faulty_nets_are_refused(transitions, message, method):
 def test_time_that_stands_still_is_refused(delay):
     with pytest.raises(InputError, match="time stands almost still around 'spin'"):
         solve(net({"a": 1}, {"spin": move("a", "a", delay)}))
+
+
+def test_one_trial_does_not_pass_for_exact():
+    assert "unknown, not exact" in solve(machine(0.02, 0.1, 100), method="mc", trials=1).notes[0]
 
 
 def test_a_queue_that_only_its_timing_bounds_is_accepted():

@@ -2,6 +2,8 @@
 
 import copy
 import json
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -30,6 +32,7 @@ FIRE_PUMP = EXAMPLES / "nets" / "hidden_failure.toml"
         ('["EC"]', '["E"]', r"maintenance\[2\].groups.*unknown group 'E'"),
         ("rate = 5.7e-5", "rate = -5.7e-5", "groups.TEG.fail.rate.*greater than or equal to 0"),
         ("rate = 5.7e-5", "rate = nan", "groups.TEG.fail.rate"),
+        ("{ rate = 5.7e-5 }", "5.7e-5", "groups.TEG.fail.*say what the number is"),
         ("running = 2", "running = 4", r"running \(4\) is more than count \(3\)"),
         ("repair = { rate = 0.333 }", "", "groups.TEG.*repair is missing"),
         ("oil = 0,", "oill = 0,", "output 'oill' and others 'oil'"),
@@ -46,6 +49,25 @@ def test_a_faulty_plant_file_is_refused_by_name(tmp_path, old, new, message, met
     file.write_text(CASE_D.read_text(encoding="utf-8").replace(old, new, 1), encoding="utf-8")
     with pytest.raises(InputError, match=f"mine.toml: .*{message}"):
         commands.simulate([file], method=method, trials=1)
+
+
+@pytest.mark.parametrize("gap", [0, 17])
+def test_a_state_with_no_level_is_found_many_failures_away(gap):
+    life = {"weibull": {"shape": 2, "scale": 1e5}}
+    groups = {"P": {"count": 30, "fail": life, "repair": {"mean": 2}}}
+    levels = [{"name": "on", "when": f"P.up > {gap}"}, {"name": "off", "when": f"P.up < {gap}"}]
+    with pytest.raises(InputError, match=f"no level covers.*P.up = {gap}"):
+        simulate(parse_plant({"mission_hours": 100, "groups": groups, "levels": levels}), trials=1)
+
+
+def test_a_plant_that_must_be_simulated_does_not_load_the_exact_solver():
+    code = (
+        "import sys; from ramline.cli import main; "
+        "status = main(['simulate', sys.argv[1], '--method', 'exact']); "
+        "print(status, sorted({'numba', 'scipy.sparse'} & sys.modules.keys()))"
+    )
+    done = subprocess.run([sys.executable, "-c", code, CASE_D], capture_output=True, text=True, check=True)
+    assert done.stdout.strip() == "2 []"
 
 
 def keys(content, path=()):

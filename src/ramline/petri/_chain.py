@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse, special
 
+from ramline.petri._results import NoExactSolution
+
 DENSE_STATES = 1500
 
 _MAX_OPERATIONS = 3e9
@@ -18,10 +20,6 @@ _SETTLED = 1e-15
 _STRIDE = 32
 
 Floats = NDArray[np.float64]
-
-
-class NoExactSolution(Exception):
-    """The message says why, as the end of a sentence."""
 
 
 def average_and_limit(rates: sparse.csr_array, start: Floats, hours: float) -> tuple[Floats, Floats | None]:

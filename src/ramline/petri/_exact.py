@@ -7,8 +7,9 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from ramline.petri import _graph, _kernels
-from ramline.petri._chain import Floats, NoExactSolution, average_and_limit
-from ramline.petri._simulation import check_rewards
+from ramline.petri._chain import Floats, average_and_limit
+from ramline.petri._results import NoExactSolution
+from ramline.petri._simulation import check_rewards, survey
 from ramline.petri._tables import CompiledNet
 
 MAX_STATES = 200_000
@@ -25,13 +26,13 @@ class Exact(NamedTuple):
 
 
 def solve_exactly(compiled: CompiledNet) -> Exact:
+    """Solve a net that has no clocks."""
     net, tables = compiled.net, compiled.tables
-    if len(tables.clocks):
-        raise NoExactSolution(f"the delay of '{list(net.transitions)[tables.clocks[0]]}' is not exponential")
     graph = _graph.empty_graph(compiled, MAX_STATES + 2, _MAX_BYTES)
-    fault = _kernels.explore(tables, graph)
+    fault = _kernels.explore(tables, graph, False)
     size = graph.counts[_graph.NODES]
     if fault == _graph.FULL:
+        survey(compiled)
         raise NoExactSolution(f"it has more than {size - 2:,} markings")
     if fault:
         raise _graph.refusal(compiled, graph, fault)

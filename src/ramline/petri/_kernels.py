@@ -219,17 +219,36 @@ def _follow(tables: Tables, graph: Graph, source: int, number: int) -> int:
     return target
 
 
+@_helper
+def _distance(graph: Graph, number: int) -> int:
+    """How many tokens a node lies from the first marking."""
+    tokens = 0
+    for place in range(len(graph.marking)):
+        tokens += abs(graph.markings[number, place] - graph.markings[0, place])
+    return tokens
+
+
 @_compiled
-def explore(tables: Tables, graph: Graph) -> int:
-    """Follow every edge whose clock runs, whichever is due first. Gives 0, or the fault that stopped it."""
+def explore(tables: Tables, graph: Graph, outwards: bool) -> int:
+    """Follow every edge whose clock runs, whichever is due first. Gives 0, or the fault that stopped it.
+
+    The nearest markings come first or, `outwards`, always the farthest of those just found.
+    """
     _clear(tables, graph)
-    source = _wide(0)
-    while source < graph.counts[g.NODES]:
+    waiting, head, tail = graph.visited, 0, 1
+    waiting[0] = 0
+    while head < tail:
+        source, known = _wide(waiting[tail - 1 if outwards else head]), graph.counts[g.NODES]
+        head, tail = head + (not outwards), tail - outwards
         for edge in range(graph.nodes[source]["first"], graph.nodes[source]["end"]):
             target = _follow(tables, graph, source, _wide(edge)) if graph.weights[edge] else 0
             if target < 0:
                 return target
-        source += 1
+        for number in range(known, graph.counts[g.NODES]):
+            waiting[tail], before = number, _wide(waiting[max(tail - 1, 0)])
+            if outwards and number > known and _distance(graph, before) >= _distance(graph, number):
+                waiting[tail - 1], waiting[tail] = number, before
+            tail += 1
     return 0
 
 

@@ -62,6 +62,13 @@ class Duration(Model):
     normal: Normal | None = None
     fixed: NonNegative | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _not_a_bare_number(cls, content: object) -> object:
+        if isinstance(content, int | float | str):
+            raise ValueError("say what the number is, as in { rate = 0.01 }, { mean = 100 } or { fixed = 8 }")
+        return content
+
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         if sum(value is not None for _, value in self) != 1:

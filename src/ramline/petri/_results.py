@@ -7,6 +7,10 @@ from ramline._models import Model
 Method = Literal["auto", "exact", "mc"]
 
 
+class NoExactSolution(Exception):
+    """The message says why, as the end of a sentence."""
+
+
 class Percentiles(Model):
     """The values that 10%, 50% and 90% of missions fall below."""
 

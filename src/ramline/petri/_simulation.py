@@ -100,12 +100,16 @@ def check_rewards(compiled: CompiledNet, rewards: Floats) -> None:
 
 
 def survey(compiled: CompiledNet) -> None:
-    """Look for faults in the nearest markings, since a rare one might not come up in any trial."""
-    graph = _graph.empty_graph(compiled, _SURVEY_NODES, MAX_BYTES_PER_THREAD)
-    fault = _kernels.explore(compiled.tables, graph)
+    """Look for faults in near markings and in far ones, since a rare one might not come up in any trial."""
     delays = (transition.delay for transition in compiled.net.transitions.values())
     # Fixed times can rule out markings that the arcs allow, such as a queue that always empties in time.
     timed = any(delay and (delay.certain or delay.calendar) for delay in delays)
+    if timed and not compiled.net.requirements:
+        return
+    graph = _graph.empty_graph(compiled, _SURVEY_NODES, MAX_BYTES_PER_THREAD)
+    fault = _kernels.explore(compiled.tables, graph, False)
+    if fault == _graph.FULL:
+        fault = _kernels.explore(compiled.tables, graph, True)
     if fault == _graph.UNMET or (fault < _graph.FULL and not timed):
         raise _graph.refusal(compiled, graph, fault)
 

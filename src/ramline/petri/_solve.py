@@ -1,4 +1,4 @@
-"""Solving, sampling and tracing a net. The solvers are imported late, because numba is slow to load."""
+"""Solving, sampling and tracing a net. The solvers are imported late, because they are slow to load."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ramline._errors import InputError
 from ramline.petri._net import Delay, Net
-from ramline.petri._results import Estimate, Method, NetResult, Outages, Percentiles
+from ramline.petri._results import Estimate, Method, NetResult, NoExactSolution, Outages, Percentiles
 from ramline.petri._tables import CompiledNet, compile_net
 
 DEFAULT_TRIALS = 10_000
@@ -59,8 +59,6 @@ def solve(
     compiled = compile_net(net)
     reason = "it was asked for"
     if method != "mc":
-        from ramline.petri._chain import NoExactSolution
-
         try:
             return _exact_result(compiled)
         except NoExactSolution as obstacle:
@@ -78,7 +76,9 @@ def solve(
         for mean, error, (p10, p50, p90) in zip(tally.mean, tally.std_error, spreads, strict=True)
     ]
     notes = []
-    if tally.trials < 30:
+    if tally.trials == 1:
+        notes.append("One trial shows no scatter: a standard error of 0 here means unknown, not exact.")
+    elif tally.trials < 30:
         notes.append("With fewer than 30 trials the standard errors are not to be trusted.")
     if precision is not None and (worst := tally.std_error[:-1].max()) > precision:
         notes.append(f"The precision was not reached: the largest standard error is {worst:.2g}.")
@@ -158,6 +158,9 @@ def _check_run(trials: int, seed: int, threads: int | None) -> None:
 
 
 def _exact_result(compiled: CompiledNet) -> NetResult:
+    if len(clocks := compiled.tables.clocks):
+        name = list(compiled.net.transitions)[clocks[0]]
+        raise NoExactSolution(f"the delay of '{name}' is not exponential")
     from ramline.petri._exact import solve_exactly
 
     means, limits, states = solve_exactly(compiled)
