@@ -71,7 +71,7 @@ def unit_markdown(
     forecast = results.forecast(unit)
     sentences = [
         *state_sentences(result, course(result)),
-        outlook_sentence(forecast, confidence) if forecast else "",
+        outlook_sentence(forecast, result, confidence) if forecast else "",
         certainty_sentence(result, confidence),
     ]
     title = f"{escaped(unit)}: {course(result)}"

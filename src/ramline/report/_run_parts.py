@@ -35,7 +35,7 @@ def run_scripts(
         slots = {}
         forecast, maintenance = results.forecast(unit), results.maintenance(unit)
         if forecast:
-            slots["outlook"] = outlook_sentence(forecast, confidence)
+            slots["outlook"] = outlook_sentence(forecast, results.units[unit], confidence)
             slots["ahead"] = parts.ahead(forecast)
             if forecast.notes:
                 slots["caveats"] = parts.caveats(forecast)

@@ -40,12 +40,17 @@ def state_sentences(result: UnitResult, words: str) -> list[str]:
     ]
 
 
-def outlook_sentence(forecast: Forecast, confidence: float) -> str:
+def outlook_sentence(forecast: Forecast, result: UnitResult, confidence: float) -> str:
+    advice = ""
+    if result.segmentation and result.trend:
+        by_mtbf = result.segmentation.current.intensity_per_hour * forecast.hours
+        if max(by_mtbf, forecast.mean) > 2 * min(by_mtbf, forecast.mean) + 0.25:
+            advice = " Plan on this, not on the MTBF: it allows for bursts and draws on the fleet."
     likely = f"{forecast.low:,} to {forecast.high:,}" if forecast.high > forecast.low else f"{forecast.low:,}"
     mean = expected(forecast.mean)
     return (
         f"In its next {number(forecast.hours)} operating hours, expect {mean} failures ({likely} with "
-        f"{level(confidence)} certainty); the chance of none is {chance(forecast.chance_of_none)}."
+        f"{level(confidence)} certainty); the chance of none is {chance(forecast.chance_of_none)}.{advice}"
     )
 
 
@@ -69,7 +74,9 @@ def certainty_sentence(result: UnitResult, confidence: float) -> str:
     span = f"over {number(low)} h" if high is None else f"between {number(low)} and {number(high)} h"
     basis = f"only {counted(failures, 'failure')}" if failures < FEW_FAILURES else f"{failures:,} failures"
     doubt = ", but the fit is poor, so it may be further off" if poor else ""
-    opening = f"This rests on {basis}" if failures else "With no failure to go by there is only a bound"
+    opening = (
+        f"The estimate rests on {basis}" if failures else "With no failure to go by there is only a bound"
+    )
     return f"{opening}: with {level(confidence)} confidence the mean time between failures is {span}{doubt}."
 
 
