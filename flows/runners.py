@@ -3,7 +3,7 @@
 import multiprocessing
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import Any, TypeVar
@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from prefect import Task
 from prefect.client.orchestration import get_client
 from prefect.client.schemas.objects import State
+from prefect.context import SettingsContext, get_settings_context
 from prefect.exceptions import PrefectException
 from prefect.futures import PrefectFuture
 from prefect.runtime import flow_run
@@ -51,7 +52,15 @@ def separate_runner(settings: Settings, units: int) -> AbstractContextManager[Ta
 
 
 def process_pool(workers: int) -> ProcessPoolTaskRunner:
-    return ProcessPoolTaskRunner(max_workers=workers, initializer=end_with_parent)
+    current = get_settings_context()
+
+    def forward_to_our_server() -> Callable[..., tuple[str, Any]]:
+        # Called in the thread that forwards the workers' events and logs. Prefect gives that thread no
+        # settings, so it would start a temporary server of its own and report there.
+        SettingsContext(profile=current.profile, settings=current.settings).__enter__()
+        return lambda kind, message: (kind, message)
+
+    return ProcessPoolTaskRunner(workers, [forward_to_our_server], initializer=end_with_parent)
 
 
 def end_with_parent() -> None:
