@@ -18,7 +18,7 @@ from ramline.analysis.segmentation import analyze_segmentation
 from ramline.analysis.source import UnitSource
 from ramline.analysis.unit import UnitResult
 from ramline.settings import Settings, UnitSettings
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory
 from ramline.stats.fleet import common_shape_test, mean_cumulative
 
 END = 20_000.0

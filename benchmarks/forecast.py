@@ -22,7 +22,7 @@ from ramline.analysis.forecast import forecast_fleet
 from ramline.analysis.history import History
 from ramline.analysis.unit import UnitResult
 from ramline.settings import Settings, load_settings
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory
 from ramline.stats.forecast import forecast_failures
 
 END, HOURS = 20_000.0, 2000.0

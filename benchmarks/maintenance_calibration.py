@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory
 from ramline.stats.maintenance import (
     MaintenanceLog,
     best_overhaul_interval,

@@ -9,8 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ramline._errors import NotEnoughData
-from ramline.stats import nhpp
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory, nhpp
 
 LEVEL = 0.05
 

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory
 from ramline.stats.segmentation import compare_rate_models, segment_history
 from ramline.stats.segmentation._search import LEVEL, Search
 from ramline.stats.segmentation._stretch import Stretch

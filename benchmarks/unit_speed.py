@@ -17,7 +17,7 @@ from ramline.analysis.source import split_by_unit
 from ramline.analysis.unit import analyze_unit
 from ramline.ingest import combine, read_frame
 from ramline.settings import Settings
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory
 from ramline.stats.lifetimes import FAMILIES, Durations, fit_lifetime
 from ramline.stats.nhpp import cramer_von_mises_test, fit_power_law, laplace_test
 

@@ -17,7 +17,7 @@ from ramline._errors import InputError, explain_os_error
 from ramline._hashing import method_version
 from ramline.analysis.plants import check_plant
 from ramline.analysis.results import Results
-from ramline.analysis.source import split_by_unit
+from ramline.analysis.source import NO_UNITS, split_by_unit
 from ramline.flows.fanout import Fanout, announce
 from ramline.flows.fleet import analyze_fleet
 from ramline.flows.ingest import Intake, take_in
@@ -121,7 +121,10 @@ def _run_stages(fanout: Fanout, folder: ResultsFolder, request: Request) -> Resu
         settings=quote(settings),
         now=now,
     ).result()
-    units = analyze_units(fanout, folder, split_by_unit(records, settings, now, request.as_of), settings)
+    sources = split_by_unit(records, settings, now, request.as_of)
+    if not (sources or request.withdraw or request.drop):
+        raise InputError("\n".join([*refusals, NO_UNITS]))
+    units = analyze_units(fanout, folder, sources, settings)
     fleet = analyze_fleet(fanout, folder, list(units.results.values()), settings)
 
     manifest = Manifest(
@@ -172,5 +175,8 @@ def results_of(state: State[Any]) -> Results:
     """What a flow run in this process has published."""
     if state.name == REFUSED:
         raise InputError(state.message)
-    quoted = cast("quote[Results]", state.result(raise_on_failure=state.name != PARTLY_PUBLISHED))
-    return quoted.unquote()
+    if not state.is_completed() and state.name != PARTLY_PUBLISHED:
+        raise InputError(f"The run broke off. {state.message}\nIts log is in the Prefect UI.")
+    quoted = cast("Any", state.result(raise_on_failure=False))
+    results: Results = quoted.unquote()
+    return results

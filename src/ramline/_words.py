@@ -25,3 +25,17 @@ def with_bounds(value: float | None, low: float, high: float | None) -> str:
     if value is None:
         return f"over {number(low)}"
     return f"{number(value)} ({number(low)} {'or more' if high is None else 'to ' + number(high)})"
+
+
+def chance(share: float) -> str:
+    """A forecast chance, in whole percent since it is known no better."""
+    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
+
+
+def expected(failures: float) -> str:
+    """A forecast count, which is never shown as none."""
+    return f"{failures:,.1f}" if failures >= 0.1 else "under 0.1"
+
+
+def level(confidence: float) -> str:
+    return f"{confidence * 100:g}%"

@@ -11,7 +11,7 @@ from ramline.analysis.attention import rank_attention
 from ramline.analysis.segmentation import analyze_segmentation
 from ramline.analysis.unit import UnitResult
 from ramline.settings import Settings
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory
 from ramline.stats.fleet._screening import q_values
 
 EVEN = np.arange(200, END, 400.0)

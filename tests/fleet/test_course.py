@@ -6,11 +6,8 @@ import pytest
 from operations.logs import event, failing_at, unit
 
 import ramline
-from ramline.analysis.history import analyze_history
 from ramline.analysis.segmentation import analyze_segmentation
-from ramline.analysis.trend import analyze_trend
-from ramline.analysis.unit import UnitResult, analyze_unit
-from ramline.analysis.verdict import course
+from ramline.analysis.unit import analyze_unit
 from ramline.cli._summary import print_results
 
 END = 20_000
@@ -18,9 +15,7 @@ EVEN = np.linspace(0.01, 0.99, 50)
 
 
 def judged(ages, **options):
-    data = failing_at(np.sort(ages), END, **options)
-    blocks = {"history": analyze_history, "trend": analyze_trend, "segmentation": analyze_segmentation}
-    return course(UnitResult(unit="A", **{name: analyze(data) for name, analyze in blocks.items()}))
+    return analyze_unit(failing_at(np.sort(ages), END, **options)).course
 
 
 def ages_table(**units):
@@ -65,7 +60,7 @@ def test_a_fixed_change_point_is_no_evidence_of_a_change():
 def test_a_worsening_unit_that_is_off_the_list_is_still_named(capsys):
     steady = {f"S{n}": END * EVEN[n % 3 :: 3] for n in range(40)}
     results = ramline.analyze(ages_table(worn=END * EVEN[1::3] ** (1 / 2.3), **steady))
-    assert course(results.units["worn"]) == "worsening"
+    assert results.units["worn"].course == "worsening"
     assert not results.fleet.attention
     print_results(results, as_json=False)
     assert "Worth watching, though it could be chance: worn." in capsys.readouterr().out
@@ -83,7 +78,7 @@ def test_notes_say_what_was_left_out_or_had_no_effect():
     assert "1 failed start before" in " ".join(analyze_unit(unit(log, count_failed_starts=True)).notes)
 
     durations = ramline.analyze(pl.DataFrame({"unit": "A", "ttf": [10.0, 30.0, 70.0]}))
-    assert course(durations.units["A"]) == "durations only"
+    assert durations.units["A"].course == "durations only"
     assert "No forecast: it takes operating hours, with any failures in order of age." in durations.notes("A")
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ramline.analysis.history import History
 from ramline.analysis.unit import UnitResult
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory
 
 END = 20_000.0
 

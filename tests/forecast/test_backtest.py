@@ -12,7 +12,7 @@ from ramline.analysis.direct import analyze_units
 from ramline.analysis.forecast import forecast_fleet
 from ramline.cli.backtest import backtest
 from ramline.settings import Settings
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory
 from ramline.stats.forecast import backtest_forecast, forecast_failures
 
 CUTS = 0.5, 0.6, 0.7, 0.8

@@ -9,7 +9,7 @@ from ramline._errors import InputError, NotEnoughData
 from ramline.analysis.forecast import forecast_fleet
 from ramline.analysis.unit import UnitResult
 from ramline.settings import Settings
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory
 from ramline.stats.forecast import forecast_failures
 from ramline.stats.forecast._counts import Counts, tabulate
 

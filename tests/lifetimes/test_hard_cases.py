@@ -10,7 +10,7 @@ from pytest import approx
 from scipy import optimize, stats
 
 from ramline._errors import InputError, NotEnoughData
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory
 from ramline.stats.lifetimes import FAMILIES, Durations, describe, fit_lifetime
 from ramline.stats.nhpp import fit_power_law
 

@@ -1,6 +1,6 @@
 """Synthetic units with known repairs and overhauls, drawn one event at a time."""
 
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory
 from ramline.stats.maintenance import MaintenanceLog
 
 

@@ -9,7 +9,7 @@ from pytest import approx
 from scipy import optimize, stats
 
 from ramline._errors import InputError, NotEnoughData
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory
 from ramline.stats.maintenance import (
     MaintenanceLog,
     best_overhaul_interval,

@@ -15,7 +15,7 @@ from ramline.analysis.maintenance import Maintenance, analyze_maintenance
 from ramline.analysis.segmentation import Segmentation
 from ramline.analysis.unit import UnitResult
 from ramline.settings import Settings
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory
 from ramline.stats.maintenance import MaintenanceLog
 
 COSTS = {"failure_cost": 1.0, "overhaul_cost": 4.0}

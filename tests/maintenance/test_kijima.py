@@ -11,7 +11,7 @@ from scipy import optimize
 from surpyval.recurrent import GeneralizedRenewal
 
 from ramline._errors import InputError, NotEnoughData
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory
 from ramline.stats.maintenance import MaintenanceLog, fit_kijima
 
 

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from ramline.stats import nhpp
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory, nhpp
 
 TRIALS = 800
 

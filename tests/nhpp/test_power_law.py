@@ -8,8 +8,7 @@ from pytest import approx
 from scipy import integrate, special, stats
 
 from ramline._errors import InputError, NotEnoughData
-from ramline.stats import nhpp
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory, nhpp
 
 AGES = np.array([130, 410, 480, 655, 700, 820, 905, 990.0])
 ages_lists = st.lists(st.integers(101, 999), min_size=3, max_size=30)

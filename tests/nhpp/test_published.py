@@ -8,9 +8,7 @@ import pytest
 from pytest import approx
 from scipy import optimize, stats
 
-from ramline.stats import nhpp
-from ramline.stats._history import FailureHistory
-from ramline.stats._results import Interval
+from ramline.stats import FailureHistory, Interval, nhpp
 from ramline.stats.nhpp._cvm_null import cvm_p_value
 
 NIST_CASE = FailureHistory([5, 40, 43, 175, 389, 712, 747, 795, 1299, 1478], end=1500)

@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from ramline._errors import NotEnoughData
-from ramline.stats import nhpp
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory, nhpp
 
 TESTS = [nhpp.laplace_test, nhpp.mil_hdbk_189_test, nhpp.lewis_robinson_test, nhpp.reverse_arrangement_test]
 ages_lists = st.lists(st.integers(1, 999), min_size=3, max_size=30).map(np.array)

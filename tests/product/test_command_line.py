@@ -10,7 +10,7 @@ import ramline
 
 
 def test_help_loads_nothing_heavy():
-    code = "import sys; from ramline.cli import main; main(['--help']); main(['run', '--help']); print(*sys.modules)"
+    code = "import sys; from ramline.cli import main; main(['-h']); main(['run', '-h']); print(*sys.modules)"
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert "--as-of" in printed
     assert not {"prefect", "scipy", "polars", "numba", "numpy"} & set(printed.splitlines()[-1].split())
@@ -62,6 +62,12 @@ def test_refusals_exit_with_2_and_write_nothing(cli, tmp_path, monkeypatch, argu
     assert (status, out) == (2, "")
     assert err.strip()
     assert [path.name for path in tmp_path.iterdir()] == ["log.csv"]
+
+
+def test_a_log_with_no_rows_is_refused(cli, tmp_path):
+    status, _, err = cli("analyze", write_log(tmp_path / "log.csv", []))
+    assert status == 2
+    assert "no rows" in err
 
 
 def test_a_newer_format_is_refused(cli, tmp_path):

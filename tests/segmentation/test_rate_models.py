@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize
 
 from ramline._errors import NotEnoughData
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory
 from ramline.stats.segmentation import compare_rate_models, fit_constant_rate, fit_log_linear
 
 QUANTILES = np.arange(0.5, 200) / 200

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from ramline._errors import InputError, NotEnoughData
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory
 from ramline.stats.segmentation import segment_history
 
 END = 22_596.0

@@ -12,7 +12,8 @@ from ramline.analysis.comparison import histories_and_groups
 from ramline.analysis.segmentation import BurstSummary, ChangeSummary, without_bursts
 from ramline.analysis.unit import UnitResult
 from ramline.settings import Settings
-from ramline.stats._history import FailureHistory, Floats
+from ramline.stats import FailureHistory
+from ramline.stats._history import Floats
 from ramline.stats.fleet._panel import Panel
 from ramline.stats.fleet._screening import clustering, q_values, stand_among_peers, worsening_p_values
 

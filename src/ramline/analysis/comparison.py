@@ -6,7 +6,7 @@ from ramline._errors import NotEnoughData
 from ramline._models import Model
 from ramline.analysis.unit import UnitResult
 from ramline.settings import Settings
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory
 from ramline.stats.fleet import common_shape_test, mean_cumulative
 
 

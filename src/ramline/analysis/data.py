@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from ramline._errors import NotEnoughData
 from ramline.analysis.source import UnitSource
 from ramline.settings import UnitSettings
-from ramline.stats._history import FailureHistory, Floats
+from ramline.stats import FailureHistory
+from ramline.stats._history import Floats
 from ramline.timeline import Timeline, derive_timeline, from_micros, to_micros
 
 

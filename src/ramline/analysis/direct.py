@@ -13,7 +13,7 @@ from ramline.analysis.fleet import FLEET_ANALYSES, assemble_fleet
 from ramline.analysis.outcome import attempt, describe
 from ramline.analysis.plants import study_plant
 from ramline.analysis.results import Results
-from ramline.analysis.source import split_by_unit
+from ramline.analysis.source import NO_UNITS, split_by_unit
 from ramline.analysis.unit import UnitResult, analyze_unit, failed_unit
 from ramline.ingest import Records, combine, find_files, read_file, read_frame
 from ramline.settings import Settings
@@ -49,6 +49,8 @@ def analyze_units(
         )
     records = combine(readings, settings, now)
     sources = split_by_unit(records, settings, now, as_of)
+    if not sources:
+        raise InputError("\n".join([*refused, NO_UNITS]))
     units = {}
     for done, source in enumerate(sources, 1):
         try:

@@ -8,7 +8,7 @@ from ramline._models import Model
 from ramline.analysis.comparison import histories_and_groups
 from ramline.analysis.unit import UnitResult
 from ramline.settings import Settings
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory
 from ramline.stats.forecast import Tuning, forecast_failures
 
 # The group's mean repair time counts as this many of a unit's own repairs.

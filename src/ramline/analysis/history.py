@@ -5,7 +5,7 @@ from datetime import datetime
 from ramline._errors import NotEnoughData
 from ramline._models import Model
 from ramline.analysis.data import UnitData
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory
 
 
 class History(Model):

@@ -9,7 +9,7 @@ from ramline._models import Model
 from ramline.analysis.data import Spells, UnitData
 from ramline.analysis.segmentation import Segmentation
 from ramline.analysis.trend import Trend
-from ramline.stats._results import HypothesisTest
+from ramline.stats import HypothesisTest
 from ramline.stats.lifetimes import (
     FAMILIES,
     Description,

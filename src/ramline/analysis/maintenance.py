@@ -267,7 +267,7 @@ def _advise(
             f"No interval pays: the {basis}'s failures rise with age, but its overhauls did not undo that."
         )
     else:
-        meaning = f"No interval pays: the {basis}'s failures show no clear wear."
+        meaning = f"No interval pays: the {basis}'s failures show no clear wear between overhauls."
     return Advice(
         meaning=meaning,
         interval=interval,

@@ -13,7 +13,7 @@ from ramline._errors import NotEnoughData
 from ramline._models import Model
 from ramline._words import number
 from ramline.analysis.data import UnitData
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory
 from ramline.stats.segmentation import (
     Burst,
     ChangePoint,

@@ -10,6 +10,8 @@ from ramline.ingest import Records
 from ramline.settings import Settings, UnitSettings
 from ramline.timeline import Window, cut_events, observation_window
 
+NO_UNITS = "The logs hold no rows, only headers. Export them again, with a wider filter or period."
+
 
 @dataclass(frozen=True)
 class UnitSource:

@@ -15,11 +15,13 @@ from ramline.analysis.power_law import PowerLaw, analyze_power_law
 from ramline.analysis.segmentation import Segmentation, analyze_segmentation
 from ramline.analysis.totals import Totals, count_totals
 from ramline.analysis.trend import Trend, analyze_trend
+from ramline.analysis.verdict import FAILED, judge_course
 
 
 class UnitResult(Totals):
     """A block that could not be computed is None, and `notes` says why."""
 
+    course: str = "not enough data"
     history: History | None = None
     trend: Trend | None = None
     power_law: PowerLaw | None = None
@@ -57,7 +59,12 @@ ANALYSES = (
 def assemble(data: UnitData, outcomes: Mapping[str, Model | Missing]) -> UnitResult:
     totals = count_totals(data)
     blocks, notes = blocks_and_notes(outcomes, {analysis.field: analysis.title for analysis in ANALYSES})
-    return UnitResult.model_validate({**dict(totals), **blocks, "notes": totals.notes + notes})
+    result = UnitResult.model_validate({**dict(totals), **blocks, "notes": totals.notes + notes})
+    if result.history and result.segmentation and result.trend:
+        return result.model_copy(update={"course": judge_course(result.history, result.segmentation)})
+    if not result.history and (result.ttf or result.ttr):
+        return result.model_copy(update={"course": "durations only"})
+    return result
 
 
 def analyze_unit(data: UnitData) -> UnitResult:
@@ -69,4 +76,4 @@ def analyze_unit(data: UnitData) -> UnitResult:
 
 def failed_unit(unit: str, reason: str) -> UnitResult:
     """What stands in for a unit whose analysis broke: no numbers, rather than old ones."""
-    return UnitResult(unit=unit, notes=[f"The analysis of this unit failed: {reason}"])
+    return UnitResult(unit=unit, course=FAILED, notes=[f"The analysis of this unit failed: {reason}"])

@@ -7,13 +7,15 @@ from scipy.special import bdtr
 
 from ramline._errors import NotEnoughData
 from ramline._words import number
+from ramline.analysis.history import History
 from ramline.analysis.segmentation import Segmentation, SegmentSummary, without_bursts
-from ramline.analysis.unit import UnitResult
-from ramline.stats._history import FailureHistory
+from ramline.stats import FailureHistory
 from ramline.stats.nhpp import laplace_test, lewis_robinson_test
 
 # Two-sided p-values: for a firm word, for the Lewis-Robinson test to confirm it, and for "may be".
 _FIRM, _CONFIRMED, _HINTED = 0.01, 0.05, 0.10
+
+FAILED = "analysis failed"
 
 
 class _Sign(NamedTuple):
@@ -21,17 +23,14 @@ class _Sign(NamedTuple):
     firm: bool
 
 
-def course(result: UnitResult) -> str:
+def judge_course(record: History, parts: Segmentation) -> str:
     """Judged with bursts set aside, since a burst can pass for a trend.
 
     No word points against the current MTBF that is shown beside it.
     """
-    parts = result.segmentation
-    if not (parts and result.trend and result.history):
-        return "durations only" if not result.history and (result.ttf or result.ttr) else "not enough data"
     if any(burst.in_progress for burst in parts.bursts):
         return "in a burst"
-    history, last = result.history.failures, parts.segments[-1]
+    history, last = record.failures, parts.segments[-1]
     lately = history.window(last.start_hours, last.end_hours)
     trend, step = _trend(without_bursts(lately, parts.bursts)), _step(parts)
     if trend and trend.firm and _borne_out(trend, parts, [last]):

@@ -14,8 +14,8 @@ from ramline.cli._terminal import REFUSED, err, say
 
 app = App(
     name="ramline",
-    help="Reliability, availability and maintainability of gas turbines, from their shutdown and failure logs.",
-    help_epilogue="Exit status: 0 done; 2 refused, nothing published; 3 published, but a file or unit failed.",
+    help="Reliability, availability and maintainability of gas turbines, from their logs.",
+    help_epilogue="Exit status: 0 done; 2 refused, nothing published; 3 published, but some part failed.",
     version=lambda: version("ramline"),
     default_parameter=Parameter(negative=()),
     result_action="return_value",

@@ -2,12 +2,11 @@
 
 import polars as pl
 
-from ramline._words import counted, number, percent, with_bounds
+from ramline._words import chance, counted, expected, level, number, percent, with_bounds
 from ramline.analysis.attention import AttentionEntry
 from ramline.analysis.plants import PlantStudy
 from ramline.analysis.results import Results
 from ramline.analysis.unit import UnitResult
-from ramline.analysis.verdict import course
 from ramline.cli._terminal import err, print_json, print_table, say
 from ramline.cli._unit_details import print_unit
 
@@ -49,7 +48,7 @@ def _print_fleet(results: Results) -> None:
         (_row(results, result) for result in results.units.values()),
     )
     say(
-        f"Brackets hold {settings.confidence * 100:g}% bounds. "
+        f"Brackets hold {level(settings.confidence)} bounds. "
         "MTBF leaves bursts out; the forecast allows for them."
     )
     if doubted := results.findings["unit"].n_unique():
@@ -76,7 +75,7 @@ def _print_attention(results: Results, entries: list[AttentionEntry]) -> None:
     watched = [
         name
         for name, result in results.units.items()
-        if name not in listed and course(result).startswith(("wors", "in a burst"))
+        if name not in listed and result.course.startswith(("wors", "in a burst"))
     ]
     if watched:
         more = f" and {len(watched) - MAX_ATTENTION:,} more" if len(watched) > MAX_ATTENTION else ""
@@ -93,9 +92,9 @@ def _row(results: Results, result: UnitResult) -> list[str]:
         result.unit,
         "-" if result.operating_hours is None else number(result.operating_hours),
         "-" if result.running_failures is None else number(result.running_failures),
-        course(result),
+        result.course,
         mtbf,
-        f"{forecast.mean:.1f} ({forecast.low} to {forecast.high})" if forecast else "-",
+        f"{expected(forecast.mean)} ({forecast.low} to {forecast.high})" if forecast else "-",
         "-" if available is None else percent(available),
     ]
 
@@ -111,7 +110,7 @@ def _print_plant(plant: PlantStudy) -> None:
         rows.append(
             [
                 name,
-                percent(outlook.shortfall_chance.mean),
+                chance(outlook.shortfall_chance.mean),
                 with_bounds(hours.mean, hours.low, hours.high),
                 with_bounds(change.mean, change.low, change.high) if change else "",
             ]

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from ramline._words import counted, number, percent, with_bounds
+from ramline._words import chance, counted, level, number, percent, with_bounds
 from ramline.analysis.outcome import as_clause
 from ramline.analysis.results import Results
 from ramline.analysis.unit import ANALYSES, UnitResult
-from ramline.analysis.verdict import course, moment
+from ramline.analysis.verdict import moment
 from ramline.cli._terminal import print_table, say
 
 Lines = Iterator[tuple[str, str]]
@@ -15,9 +15,9 @@ Lines = Iterator[tuple[str, str]]
 def print_unit(results: Results, unit: str) -> None:
     notes = results.notes(unit)
     result = results.units[unit]
-    say(f"{unit}: {course(result)}", style="bold")
+    say(f"{unit}: {result.course}", style="bold")
     lines = [*_totals(result), *_rate(result), *_lifetimes(result), *_outlook(results, unit)]
-    print_table(["Measure", f"Value ({results.settings.confidence * 100:g}% bounds)"], lines)
+    print_table(["Measure", f"Value ({level(results.settings.confidence)} bounds)"], lines)
     blocks = {each.title: getattr(result, each.field) for each in ANALYSES}
     blocks |= {"forecast": results.forecast(unit), "maintenance": results.maintenance(unit)}
     notes += [
@@ -101,7 +101,7 @@ def _outlook(results: Results, unit: str) -> Lines:
             f"Failures in next {number(forecast.hours)} h",
             with_bounds(forecast.mean, forecast.low, forecast.high),
         )
-        yield "Chance of none", percent(forecast.chance_of_none)
+        yield "Chance of none", chance(forecast.chance_of_none)
     if maintenance := results.maintenance(unit):
         if maintenance.repairs:
             yield "Repairs", maintenance.repairs.meaning

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from cyclopts import Parameter, validators
 
+from ramline._words import counted
 from ramline.cli._terminal import DONE, REFUSED, Folder, err, progress, say
 
 
@@ -40,8 +41,6 @@ def prune(
     results = store.ResultsFolder.open(folder)
     with results.writing(on_wait=lambda message: say(message, err)):
         pruned = store.prune(results, keep, dry_run)
-    say(
-        f"{'Would remove' if dry_run else 'Removed'} {len(pruned.runs)} runs and {pruned.folders} unused versions: "
-        f"{pruned.freed_bytes / 1e6:,.1f} MB."
-    )
+    what = f"{counted(len(pruned.runs), 'run')} and {counted(pruned.folders, 'unused version')}"
+    say(f"{'Would remove' if dry_run else 'Removed'} {what}: {pruned.freed_bytes / 1e6:,.1f} MB.")
     return DONE

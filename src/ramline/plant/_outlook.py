@@ -28,7 +28,7 @@ class Range(Model):
 class Outlook(Model):
     """A shortfall is any time at which an output is below the perfect plant's.
 
-    `shortfall_chance` is the chance of at least one. `shortfall_percentiles` give the hours that a single
+    `shortfall_chance` is the chance of at least one. The percentiles give what a single
     mission may bring. `losses` splits each output's lost share among the groups.
     """
 
@@ -37,6 +37,7 @@ class Outlook(Model):
     shortfall_percentiles: Percentiles
     levels: dict[str, Range]
     production_availability: dict[str, Range]
+    production_percentiles: dict[str, Percentiles]
     losses: dict[str, dict[str, float]]
     crew_use: dict[str, float]
 
@@ -120,22 +121,27 @@ def outlook(missions: Missions, confidence: float) -> Outlook:
     def expected(values: Floats, low: float = 0, high: float = 1) -> Range:
         return _expected(values, confidence, bool(plant.logged_units), low, high)
 
-    p10, p50, p90 = np.quantile(hours, [0.1, 0.5, 0.9])
     return Outlook(
         shortfall_chance=_with_room(expected(missions.any_shortfall), hours.size, confidence, least=0),
         shortfall_hours=expected(hours, high=plant.mission_hours),
-        shortfall_percentiles=Percentiles(p10=p10, p50=p50, p90=p90),
+        shortfall_percentiles=_percentiles(hours),
         levels={level.name: expected(rewards[reward_name("level", level.name)]) for level in plant.levels},
         production_availability={
             name: expected(shares, min(0, shares.min()), max(1, shares.max()))
             for name, shares in missions.production.items()
         },
+        production_percentiles={name: _percentiles(shares) for name, shares in missions.production.items()},
         losses={
             name: {group: missions.relative("loss", name, group).mean() for group in plant.groups}
             for name in nominal_outputs(plant)
         },
         crew_use={name: rewards[reward_name("crew", name)].mean() for name in plant.crews},
     )
+
+
+def _percentiles(values: Floats) -> Percentiles:
+    p10, p50, p90 = np.quantile(values, [0.1, 0.5, 0.9])
+    return Percentiles(p10=p10, p50=p50, p90=p90)
 
 
 def compare(name: str, variant: Missions, base: Missions, confidence: float) -> Variant:

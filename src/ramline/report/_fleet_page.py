@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import polars as pl
 
-from ramline._words import counted, number, percent
+from ramline._words import counted, expected, number, percent
 from ramline.analysis.fleet import FleetResult
 from ramline.analysis.results import Results
 from ramline.analysis.unit import UnitResult
-from ramline.analysis.verdict import course
+from ramline.analysis.verdict import FAILED
 from ramline.report._columns import Tables, numbers
 from ramline.report._news import news
-from ramline.report._rendering import NOTHING, expected, render
+from ramline.report._rendering import NOTHING, render
 from ramline.report._unit_page import ROOT, unit_address
-from ramline.report._verdict import FAILED, TONES, tone
+from ramline.report._verdict import TONES, tone
 from ramline.store import Manifest, RunDiff
 from ramline.store._upkeep import assets_path
 
@@ -49,7 +49,7 @@ def fleet_page(manifest: Manifest, results: Results, diff: RunDiff | None) -> by
     findings, rejected = (Counter(table["unit"].to_list()) for table in (results.findings, results.rejected))
     rows = []
     for unit, result in results.units.items():
-        words = FAILED if unit in manifest.failed_units else course(result)
+        words = result.course
         cells = [*_figures(results, result), _quality(findings[unit], rejected[unit])]
         rows.append(Row(unit, unit in ranks, words, tone(words), TONES.index(tone(words)), cells))
     rows.sort(key=lambda row: (ranks.get(row.unit, len(ranks)), row.gravity))

@@ -4,16 +4,15 @@ import re
 from base64 import b64encode
 from collections.abc import Iterator
 
-from ramline._words import counted, number, with_bounds
+from ramline._words import chance, counted, expected, level, number, with_bounds
 from ramline.analysis.results import Results
-from ramline.analysis.verdict import course
 from ramline.report._charts import charts
 from ramline.report._images import filled, picture
 from ramline.report._news import news
 from ramline.report._past import since_last_run
-from ramline.report._rendering import NOTHING, chance, expected, level
+from ramline.report._rendering import NOTHING
 from ramline.report._unit_page import stored_tables, unit_address
-from ramline.report._verdict import FAILED, certainty_sentence, outlook_sentence, state_sentences
+from ramline.report._verdict import certainty_sentence, outlook_sentence, state_sentences
 from ramline.store import REPORT, Manifest, ResultsFolder
 
 MOST_LINES, MOST_ROWS = 25, 200
@@ -70,11 +69,11 @@ def unit_markdown(
     result, version, confidence = results.units[unit], manifest.units[unit], results.settings.confidence
     forecast = results.forecast(unit)
     sentences = [
-        *state_sentences(result, course(result)),
+        *state_sentences(result),
         outlook_sentence(forecast, result, confidence) if forecast else "",
         certainty_sentence(result, confidence),
     ]
-    title = f"{escaped(unit)}: {course(result)}"
+    title = f"{escaped(unit)}: {result.course}"
     lines = [f"# {title}", escaped(" ".join(sentences))]
     lines += [
         f"**Needs attention.** {escaped(e.reason)}" for e in results.fleet.attention or () if e.unit == unit
@@ -148,7 +147,7 @@ def _unit_table(manifest: Manifest, results: Results) -> Iterator[str]:
         now = result.segmentation.current if result.segmentation and result.trend else None
         cells = [
             unit,
-            FAILED if unit in manifest.failed_units else course(result),
+            result.course,
             NOTHING if result.running_failures is None else number(result.running_failures),
             with_bounds(now.mtbf_hours, now.mtbf_low, now.mtbf_high) if now else NOTHING,
             f"{expected(forecast.mean)} ({forecast.low:,} to {forecast.high:,})" if forecast else NOTHING,

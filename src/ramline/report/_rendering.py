@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 from pydantic_core import to_json
 
-from ramline._words import counted, number, percent, with_bounds
+from ramline._words import chance, counted, expected, level, number, percent, with_bounds
 
 NOTHING = "–"
 
@@ -16,20 +16,6 @@ NOTHING = "–"
 def script_json(value: object) -> Markup:
     """JSON that no text within it can break out of a script element."""
     return Markup(to_json(value, inf_nan_mode="null").replace(b"<", rb"\u003c").decode())
-
-
-def chance(share: float) -> str:
-    """A forecast chance, in whole percent since it is known no better."""
-    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
-
-
-def expected(failures: float) -> str:
-    """A forecast count, which is never shown as none."""
-    return f"{failures:,.1f}" if failures >= 0.1 else "under 0.1"
-
-
-def level(confidence: float) -> str:
-    return f"{confidence * 100:g}%"
 
 
 def _figure(value: float | None) -> str:

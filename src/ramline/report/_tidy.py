@@ -11,7 +11,6 @@ from ramline.analysis.lifetimes import Lifetime
 from ramline.analysis.plants import PlantStudy
 from ramline.analysis.results import Results
 from ramline.analysis.unit import UnitResult
-from ramline.analysis.verdict import course
 from ramline.stats.lifetimes import FAMILIES
 
 Row = dict[str, Any]
@@ -32,7 +31,7 @@ def tidy_tables(results: Results, only: str | None) -> dict[str, pl.DataFrame]:
             rows[name].append({"unit": unit} | row)
     for plant in results.fleet.plants if only is None else ():
         rows["plants"] += _plant_rows(plant)
-    courses = pl.Series("course", map(course, results.units.values()), pl.String)
+    courses = pl.Series("course", (each.course for each in results.units.values()), pl.String)
     attention = [
         {"unit": e.unit, "reason": e.reason, "q_value": e.q_value} for e in results.fleet.attention or ()
     ]

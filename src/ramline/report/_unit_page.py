@@ -6,7 +6,6 @@ from datetime import datetime
 from ramline._hashing import method_version
 from ramline.analysis.data import UnitData
 from ramline.analysis.unit import UnitResult
-from ramline.analysis.verdict import course
 from ramline.report._columns import Tables
 from ramline.report._rendering import render
 from ramline.report._unit_tables import MOST_SPANS_DRAWN, unit_tables
@@ -21,7 +20,7 @@ ROOT = "../../.."
 
 
 def unit_page_files(data: UnitData, result: UnitResult) -> Files:
-    words = course(result)
+    words = result.course
     page = render(
         "unit.html",
         root=ROOT,
@@ -31,7 +30,7 @@ def unit_page_files(data: UnitData, result: UnitResult) -> Files:
         settings=data.settings,
         headline=words,
         tone=tone(words),
-        state=state_sentences(result, words),
+        state=state_sentences(result),
         certainty=certainty_sentence(result, data.settings.confidence),
         down_since=_down_since(data),
         by_day=data.has_timeline and data.timeline.spans.height > MOST_SPANS_DRAWN,

@@ -1,15 +1,13 @@
 """A unit in plain sentences: its state, since when, what to expect, and how sure that is."""
 
-from ramline._words import counted, number
+from ramline._words import chance, counted, expected, level, number
 from ramline.analysis.forecast import Forecast
 from ramline.analysis.lifetimes import Lifetime
 from ramline.analysis.segmentation import Segmentation
 from ramline.analysis.unit import UnitResult
-from ramline.analysis.verdict import moment
-from ramline.report._rendering import chance, expected, level
+from ramline.analysis.verdict import FAILED, moment
 
 FEW_FAILURES = 10
-FAILED = "analysis failed"
 TONES = ("bad", "watch", "plain", "good", "faint")
 
 _STATES = {
@@ -22,10 +20,10 @@ _STATES = {
 }
 
 
-def state_sentences(result: UnitResult, words: str) -> list[str]:
-    """What state the unit is in, and since when. `words` are its course."""
+def state_sentences(result: UnitResult) -> list[str]:
+    """What state the unit is in, and since when."""
     if result.segmentation and result.trend:
-        return [_state(result, result.segmentation, words), _since(result, result.segmentation, words)]
+        return [_state(result, result.segmentation), _since(result, result.segmentation)]
     if not result.history and (result.ttf or result.ttr):
         return _from_durations(result)
     failures = len(result.history.failure_hours) if result.history else result.running_failures
@@ -91,8 +89,8 @@ def tone(words: str) -> str:
     )
 
 
-def _state(result: UnitResult, parts: Segmentation, words: str) -> str:
-    mtbf = parts.current.mtbf_hours
+def _state(result: UnitResult, parts: Segmentation) -> str:
+    mtbf, words = parts.current.mtbf_hours, result.course
     pace = f"once in {number(mtbf)} operating hours" if mtbf else None
     if words == "in a burst":
         usual = f"; outside bursts it fails about {pace}" if pace else ""
@@ -101,7 +99,7 @@ def _state(result: UnitResult, parts: Segmentation, words: str) -> str:
     return f"{result.unit} {state}" + (f"; at present it fails about {pace}." if pace else ".")
 
 
-def _since(result: UnitResult, parts: Segmentation, words: str) -> str:
+def _since(result: UnitResult, parts: Segmentation) -> str:
     if burst := next((burst for burst in parts.bursts if burst.in_progress), None):
         began = f"on {burst.start_date:%Y-%m-%d}" if burst.start_date else f"at {number(burst.start_hours)} h"
         return f"The burst began {began} and holds {counted(burst.failures, 'failure')} so far."
@@ -110,7 +108,7 @@ def _since(result: UnitResult, parts: Segmentation, words: str) -> str:
         start = result.history and result.history.start_date
         since = f"its record began on {start:%Y-%m-%d}" if start else "its record began"
         return f"No sudden change has been found since {since}{aside}."
-    change = parts.changes[-1]
+    change, words = parts.changes[-1], result.course
     when = moment(change.date, change.hours)
     if change.low_hours is not None and change.high_hours is not None:
         low, high = moment(change.low_date, change.low_hours), moment(change.high_date, change.high_hours)

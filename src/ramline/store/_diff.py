@@ -105,7 +105,7 @@ def _run_causes(old: Manifest, new: Manifest) -> Iterator[str]:
     yield from (f"Data: {file.name} was added." for file in new.inputs if file not in was)
     yield from (f"Data: {file.name} was withdrawn." for file in old.inputs if file not in now)
     if old.as_of != new.as_of:
-        yield f"Data: cut at {new.as_of or 'no time'}, in place of {old.as_of or 'no time'}."
+        yield f"Data: the as-of time went from {old.as_of or 'unset'} to {new.as_of or 'unset'}."
     before, after = (
         dict(_flat(Settings.model_validate(m.settings).model_dump(mode="json"))) for m in (old, new)
     )
@@ -120,6 +120,8 @@ def _flat(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, object
     for key, value in table.items():
         if isinstance(value, dict):
             yield from _flat(value, f"{prefix}{key}.")
+        elif isinstance(value, list) and value and isinstance(value[0], dict):
+            yield from _flat({f"{key}[{place}]": each for place, each in enumerate(value, 1)}, prefix)
         elif value not in (None, []):
             yield prefix + key, value
 

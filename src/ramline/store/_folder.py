@@ -21,6 +21,7 @@ FORMAT = 1
 _MARKER = "ramline.json"
 _LOCK = ".lock"
 _SCRATCH = ".scratch"
+_OURS = {"index.html", "assets", "originals", "plants", "readings", "runs", "tables", "units"}
 _RUN_ID = re.compile(r"\d+-\d{8}T\d{6}Z")
 
 
@@ -47,7 +48,7 @@ class ResultsFolder:
             raise InputError(f"{marker}: is damaged. Restore it from a backup.") from None
         if found > FORMAT:
             raise InputError(
-                f"{path}: is in format {found}, and this release reads up to format {FORMAT}. Upgrade ramline."
+                f"{path}: is in format {found}, and this release reads up to {FORMAT}. Upgrade ramline."
             )
         return cls(path)
 
@@ -61,18 +62,9 @@ class ResultsFolder:
         if (path / _MARKER).exists():
             return cls.open(path)
         # Pruning deletes from these, so they must be ours alone.
-        if taken := names & {
-            "index.html",
-            "assets",
-            "originals",
-            "plants",
-            "readings",
-            "runs",
-            "tables",
-            "units",
-        }:
+        if taken := names & _OURS:
             raise InputError(
-                f"{path}: holds '{min(taken)}' but is not a ramline results folder. Give a new or empty folder."
+                f"{path}: holds '{min(taken)}' but is not a results folder. Give a new or empty folder."
             )
         return cls(path)
 

@@ -56,7 +56,8 @@ class Clock:
         """The age of the engine fitted at each time. The moment of a swap belongs to the old engine."""
         engine = np.searchsorted(self.swaps, np.asarray(times, dtype=np.int64))
         fitted = np.append(0, self.operated_at(self.swaps))[engine]
-        return (self.operated_at(times) - fitted) / HOUR + np.where(engine == 0, self.initial_age_hours, 0.0)
+        initial = np.where(engine == 0, self.initial_age_hours, 0.0)
+        return np.asarray((self.operated_at(times) - fitted) / HOUR + initial)
 
     def time_at(self, age_hours: float) -> int:
         """When the present engine first reached an age."""

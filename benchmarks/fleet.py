@@ -1,0 +1,116 @@
+"""The whole run, reports included, on synthetic fleets, beside a plain surpyval loop.
+
+    python benchmarks/fleet.py [UNITS ...]      by default 100 and 1000; add 10000 for the largest
+
+Each run is a real `ramline run` with no Prefect server waiting. Memory is the peak of all its processes
+together, the temporary server included.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from itertools import pairwise
+from pathlib import Path
+from threading import Thread
+
+import polars as pl
+import psutil
+from unit_speed import peers
+
+import ramline
+from ramline.demo import STORIES, synthetic_log
+
+STAGES = ("start-up", "read", "tables", "units", "fleet", "publish")
+ANNOUNCED = {
+    "Reading": "read",
+    "Building": "tables",
+    "Analysing the": "fleet",
+    "Analysing": "units",
+    "Publishing": "publish",
+}
+
+
+def write_fleet(path: Path, units: int) -> None:
+    stories = list(STORIES.values())
+    logs = (synthetic_log(f"T{each:05d}", stories[each % len(stories)], each) for each in range(units))
+    pl.concat(logs).write_csv(path, datetime_format="%Y-%m-%d %H:%M")
+
+
+def timed_run(log: Path, out: Path, home: Path) -> dict[str, float]:
+    """Seconds in each stage, told by when the run announces it, and the peak memory."""
+    command = [sys.executable, "-m", "ramline", "run", str(log), "--out", str(out)]
+    environment = {name: value for name, value in os.environ.items() if name != "PREFECT_API_URL"}
+    marks, peak = [("start-up", time.perf_counter())], [0]
+    process = subprocess.Popen(
+        command,
+        env=environment | {"PREFECT_HOME": str(home)},
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
+
+    def watch_memory() -> None:
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                root = psutil.Process(process.pid)
+                peak.append(sum(each.memory_info().rss for each in [root, *root.children(recursive=True)]))
+            time.sleep(0.25)
+
+    Thread(target=watch_memory).start()
+    for line in process.stderr:
+        stage = next((stage for words, stage in ANNOUNCED.items() if line.startswith(words)), None)
+        if stage and stage != marks[-1][0]:
+            marks.append((stage, time.perf_counter()))
+    if process.wait():
+        sys.exit(f"The run ended with status {process.returncode}")
+    marks.append(("", time.perf_counter()))
+    seconds = {stage: end - start for (stage, start), (_, end) in pairwise(marks)}
+    return seconds | {"total": marks[-1][1] - marks[0][1], "GB": max(peak) / 1e9}
+
+
+def surpyval_seconds(out: Path) -> float:
+    histories = [result.history for result in ramline.open_results(out).units.values()]
+    peers(histories[0].failures.ages, histories[0].end_hours)
+    started = time.perf_counter()
+    for history in histories:
+        peers(history.failures.ages, history.end_hours)
+    return time.perf_counter() - started
+
+
+def main(sizes: list[int]) -> None:
+    columns = (*STAGES, "total", "GB")
+
+    def show(label: str, figures: dict[str, float]) -> None:
+        print(f"{label:<28}" + "".join(f"{figures.get(column, 0):>10.1f}" for column in columns), flush=True)
+
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        home, log = folder / "prefect", folder / "fleet.csv"
+        write_fleet(log, 1)
+        timed_run(log, folder / "warm-up", home)
+        print(f"{'seconds':<28}" + "".join(f"{column:>10}" for column in columns))
+        for units in sizes:
+            out = folder / str(units)
+            write_fleet(log, units)
+            full = timed_run(log, out, home)
+            show(f"{units:,} units", full)
+            if units == 1000:
+                (new := folder / "new.csv").write_text(
+                    "unit,start,end,kind\nT00500,2026-06-01 10:00,2026-06-01 14:00,failure\n"
+                )
+                again = timed_run(new, out, home)
+                show("  then one new event", again)
+                share = (again["total"] - again["start-up"]) / (full["total"] - full["start-up"])
+                recomputed = ramline.open_results(out).recomputed
+                print(f"  recomputed {recomputed}; net of start-up, {share:.2f} of the full run")
+                peer = surpyval_seconds(out)
+                print(
+                    f"  surpyval's loop took {peer:.1f} s; the full run is {full['total'] / peer:.2f} of that"
+                )
+
+
+if __name__ == "__main__":
+    main([int(argument) for argument in sys.argv[1:]] or [100, 1000])
