@@ -121,6 +121,19 @@ def thirty_units():
     return parse_plant({"mission_hours": 87_600, "groups": groups, "levels": levels})
 
 
+def fifty_units():
+    """One synthetic group whose units queue for one fitter, who is busy most of the time."""
+    group = {
+        "count": 50,
+        "fail": {"weibull": {"shape": 1.5, "scale": 1000}},
+        "repair": {"lognormal": {"mu": 2.5, "sigma": 0.5}},
+        "crew": "fitters",
+    }
+    levels = [{"name": "full", "when": "G.up >= 45", "outputs": {"flow": 1}}, {"name": "stopped"}]
+    crews = {"fitters": {"size": 1}}
+    return parse_plant({"mission_hours": 87_600, "crews": crews, "groups": {"G": group}, "levels": levels})
+
+
 def with_memory(plant, trials):
     """The events of a run on one thread, and the most memory that the process held meanwhile."""
     process = psutil.Process()
@@ -180,10 +193,14 @@ def main():
     row("Case A, two threads", events / two, "one thread", events / one)
 
     before = psutil.Process().memory_info().rss
-    for size in (200, 1000):
-        (events, peak), seconds = timed(lambda size=size: with_memory(thirty_units(), size))
+    for name, plant, size in (
+        ("30 different units", thirty_units(), 200),
+        ("30 different units", thirty_units(), 1000),
+        ("50 like units, one crew", fifty_units(), 200),
+    ):
+        (events, peak), seconds = timed(lambda plant=plant, size=size: with_memory(plant, size))
         megabytes = (peak - before) / 1e6
-        print(f"30 different units: {events:,} events, {events / seconds / 1e6:.2f} M/s, {megabytes:.0f} MB")
+        print(f"{name}: {events:,} events, {events / seconds / 1e6:.2f} M/s, {megabytes:.0f} MB")
     if options.compile:
         ours, theirs = map(first_call_seconds, ("ramline_events(thirty_units(), 1)", "run_repyability(10)"))
         row("First compilation", ours, "repyability, numba", theirs, "s", 1)
