@@ -1,7 +1,6 @@
 """The first stage: which files a run uses."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -22,8 +21,8 @@ from ramline.store import (
     is_intact,
     with_added,
 )
-from ramline.tasks._task import is_passing_fault, task
-from ramline.tasks.ingest import read_files
+from ramline.tasks._task import is_passing_fault
+from ramline.tasks.ingest import open_files, read_files
 
 MAX_READ_TASKS = 50
 
@@ -83,26 +82,12 @@ def take_in(
 
 
 def _identify_all(fanout: Fanout, paths: Sequence[Path]) -> dict[Path, InputFile]:
-    files = {path: _identify(path) for path in paths}
+    files = {path: identify(path) for path in paths}
     # They share one task's retries, so that a hundred locked files wait no longer than one.
     if locked := [path for path, file in files.items() if isinstance(file, RefusedFile)]:
         fanout.submit(open_files, "wait for unreadable files", paths=quote(locked)).wait()
-        files |= {path: _identify(path) for path in locked}
+        files |= {path: identify(path) for path in locked}
     return files
-
-
-def _identify(path: Path) -> InputFile:
-    try:
-        return identify(path)
-    except OSError as error:
-        return RefusedFile(name=path.name, sha256="", reason=explain_os_error(error))
-
-
-@task
-def open_files(paths: Sequence[Path]) -> None:
-    for path in paths:
-        with suppress(FileNotFoundError), path.open("rb") as file:
-            file.read(1)
 
 
 def _read(

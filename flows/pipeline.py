@@ -12,7 +12,7 @@ from prefect.states import Completed, Failed
 from prefect.task_runners import ThreadPoolTaskRunner
 from prefect.utilities.annotations import quote
 
-from ramline._drop import DropFolder, find_logs
+from ramline._drop import DropFolder
 from ramline._errors import InputError, explain_os_error
 from ramline._hashing import method_version
 from ramline.analysis.plants import check_plant
@@ -24,6 +24,7 @@ from ramline.flows.ingest import Intake, take_in
 from ramline.flows.notices import Notices
 from ramline.flows.publish import publish_run
 from ramline.flows.units import analyze_units
+from ramline.ingest import find_files
 from ramline.settings import Settings, load_settings
 from ramline.store import REPORT, Manifest, ResultsFolder, reading_key
 from ramline.tasks.ingest import build_tables
@@ -61,7 +62,7 @@ def run_flow(
     """Add log files to a results folder, or withdraw some, and publish a run."""
     try:
         settings = None if withdraw and not config else load_settings(config)
-        request = Request(out, find_logs(inputs, out), settings, inputs, as_of, withdraw or ())
+        request = Request(out, find_files(inputs), settings, inputs, as_of, withdraw or ())
     except InputError as error:
         return Failed(name=REFUSED, message=str(error))
     return run_pipeline(request)

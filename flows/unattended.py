@@ -15,7 +15,7 @@ from ramline._errors import InputError
 from ramline.flows.fanout import Fanout
 from ramline.flows.pipeline import REFUSED, Request, run_pipeline
 from ramline.settings import load_settings
-from ramline.tasks._task import task
+from ramline.tasks.ingest import scan_folder
 
 # What `ramline serve` has seen of the folder. Without it a run must watch for itself before it reads.
 watched: ContextVar[DropFolder | None] = ContextVar("watched", default=None)
@@ -60,12 +60,3 @@ def check_paths(drop: Path, out: Path, config: Path | None) -> None:
             raise InputError(f"'{path}' is not an absolute path. Mend the deployment's parameters.")
     if drop.resolve() == out.resolve():
         raise InputError(f"{drop}: is given both for the logs and for the results. Give two folders.")
-
-
-@task
-def scan_folder(folder: DropFolder) -> None:
-    try:
-        folder.first_looks()
-    except InputError as error:
-        # A network folder that is away for a moment deserves the task's retries.
-        raise OSError(str(error)) from None

@@ -1,9 +1,12 @@
 """From files to the fleet's tables."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
+from ramline._drop import DropFolder
+from ramline._errors import InputError
 from ramline._hashing import digest
 from ramline.ingest import Records, combine
 from ramline.settings import Settings
@@ -17,6 +20,22 @@ from ramline.store import (
     store_tables,
 )
 from ramline.tasks._task import task
+
+
+@task
+def open_files(paths: Sequence[Path]) -> None:
+    for path in paths:
+        with suppress(FileNotFoundError), path.open("rb") as file:
+            file.read(1)
+
+
+@task
+def scan_folder(folder: DropFolder) -> None:
+    try:
+        folder.first_looks()
+    except InputError as error:
+        # A network folder that is away for a moment deserves the task's retries.
+        raise OSError(str(error)) from None
 
 
 @task

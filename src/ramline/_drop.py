@@ -8,7 +8,6 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -41,7 +40,7 @@ class DropFolder:
     watched_since: float | None = None
 
     def look(self) -> None:
-        paths = find_logs([self.path], self.out)
+        paths = find_files([self.path])
         now, first = time.monotonic(), self.watched_since is None
         sightings = {}
         for path in paths:
@@ -81,17 +80,6 @@ class DropFolder:
 
     def is_unchanged(self, path: Path) -> bool:
         return stamp_of(path) == self.sightings[path].stamp
-
-
-def find_logs(inputs: Sequence[Path], out: Path) -> list[Path]:
-    """As `find_files`, but a results folder that lies within an input folder is not itself input."""
-    results = out.resolve()
-    meant = [path.resolve() for path in inputs if path.resolve().is_relative_to(results)]
-
-    def is_input(file: Path) -> bool:
-        return not file.is_relative_to(results) or any(map(file.is_relative_to, meant))
-
-    return [file for file in find_files(inputs) if is_input(file.resolve())]
 
 
 def stamp_of(path: Path) -> Stamp | None:

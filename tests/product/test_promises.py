@@ -77,7 +77,10 @@ def test_every_public_name_is_in_the_docs():
 
 
 def test_a_folder_of_format_1_opens_whole(cli, tmp_path):
-    """It holds two runs of `examples/trips.csv`, worked by hand: 4,644 h observed, 6 running failures."""
+    """It holds two runs of `examples/trips.csv`, worked by hand: 4,644 h observed, 6 running failures.
+
+    To keep it small, the reports' scripts and the cache of readings are left out.
+    """
     folder = shutil.copytree(HERE / "format-1", tmp_path / "results")
     results = ramline.open_results(folder)
     turbine = results.units["GT-1"]

@@ -8,7 +8,8 @@ from types import SimpleNamespace
 import pytest
 
 from ramline import _drop
-from ramline._drop import DropFolder, find_logs
+from ramline._drop import DropFolder
+from ramline.ingest import find_files
 
 
 @pytest.fixture
@@ -76,5 +77,6 @@ def test_results_within_an_input_folder_are_not_input_unless_named(tmp_path):
     table.parent.mkdir(parents=True)
     log.touch()
     table.touch()
-    assert find_logs([tmp_path], tmp_path / "results") == [log]
-    assert find_logs([table.parent], tmp_path / "results") == [table]
+    (tmp_path / "results/ramline.json").write_text('{"format": 1}')
+    assert find_files([tmp_path]) == [log]
+    assert find_files([table.parent]) == [table]

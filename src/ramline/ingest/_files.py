@@ -11,6 +11,8 @@ from pathlib import Path
 from ramline._errors import InputError
 from ramline.ingest._sheet import MAX_BYTES
 
+RESULTS_MARKER = "ramline.json"
+
 _SUFFIXES = {
     ".csv",
     ".tsv",
@@ -25,7 +27,10 @@ _SUFFIXES = {
     ".jsonl",
     ".ndjson",
 }
-_NOT_LOGS = re.compile(r"[.]|~\$|__macosx$|(readme|license|licence)(\.txt)?$", re.IGNORECASE)
+_NOT_LOGS = re.compile(
+    r"[.$]|~\$|(__macosx|lost\+found|system volume information)$|(readme|license|licence)(\.txt)?$",
+    re.IGNORECASE,
+)
 
 # Real logs pack about 10 to 1, so a far higher ratio gives an oversized archive away early.
 _MAX_RATIO = 500
@@ -53,10 +58,12 @@ def find_files(inputs: Sequence[Path]) -> list[Path]:
 
 
 def _logs_in(folder: Path) -> Iterator[Path]:
+    # The tables in a results folder would pass for logs.
+    holds_results = (folder / RESULTS_MARKER).exists()
     for path in sorted(folder.iterdir(), key=_by_name):
         if _NOT_LOGS.match(path.name):
             continue
-        if path.is_dir() and not path.is_symlink():
+        if path.is_dir() and not (path.is_symlink() or holds_results):
             yield from _logs_in(path)
         elif path.is_file() and Path(path.name.lower().removesuffix(".gz")).suffix in _SUFFIXES:
             yield path

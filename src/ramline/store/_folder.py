@@ -13,12 +13,12 @@ from pydantic import ValidationError
 
 from ramline._errors import InputError
 from ramline._hashing import digest
+from ramline.ingest import RESULTS_MARKER
 from ramline.store._manifest import Manifest, UnitVersion
 from ramline.store._sealed import sealing, write_atomically
 
 FORMAT = 1
 
-_MARKER = "ramline.json"
 _LOCK = ".lock"
 _SCRATCH = ".scratch"
 _OURS = {"index.html", "assets", "originals", "plants", "readings", "runs", "tables", "units"}
@@ -39,7 +39,7 @@ class ResultsFolder:
     @classmethod
     def open(cls, path: Path) -> "ResultsFolder":
         """An existing results folder, of a format that this release can read."""
-        marker = path / _MARKER
+        marker = path / RESULTS_MARKER
         if not marker.is_file():
             raise InputError(f"{path}: is not a ramline results folder. Give the --out folder of a run.")
         try:
@@ -59,7 +59,7 @@ class ResultsFolder:
             raise InputError(f"{path}: is a file. Give a folder for the results.")
         # Listed first: a run beside this one writes the marker before anything else.
         names = {entry.name for entry in path.iterdir()} if path.exists() else set()
-        if (path / _MARKER).exists():
+        if (path / RESULTS_MARKER).exists():
             return cls.open(path)
         # Pruning deletes from these, so they must be ours alone.
         if taken := names & _OURS:
@@ -81,8 +81,8 @@ class ResultsFolder:
         try:
             shutil.rmtree(self.scratch, ignore_errors=True)
             self.scratch.mkdir(exist_ok=True)
-            if not (self.path / _MARKER).exists():
-                self.write(self.path / _MARKER, json.dumps({"format": FORMAT}).encode())
+            if not (self.path / RESULTS_MARKER).exists():
+                self.write(self.path / RESULTS_MARKER, json.dumps({"format": FORMAT}).encode())
             yield
         finally:
             lock.release()

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from uuid import uuid4
 
-from ramline._errors import InputError
+from ramline._errors import InputError, explain_os_error
 from ramline._hashing import digest, method_version
 from ramline.ingest import Reading, read_file
 from ramline.settings import ReadingSettings
@@ -22,9 +22,8 @@ def reading_key(file: InputFile, settings: ReadingSettings) -> str:
 def identify(path: Path) -> InputFile | RefusedFile:
     try:
         return InputFile(name=path.name, sha256=sha256_of(path))
-    except PermissionError as error:
-        reason = f"{path}: cannot be opened ({error.strerror}). Close it elsewhere, or allow reading it."
-        return RefusedFile(name=path.name, sha256="", reason=reason)
+    except OSError as error:
+        return RefusedFile(name=path.name, sha256="", reason=explain_os_error(error))
 
 
 def admit(folder: ResultsFolder, path: Path, settings: ReadingSettings) -> InputFile | RefusedFile:
