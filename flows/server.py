@@ -5,7 +5,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from tempfile import TemporaryFile
 from typing import IO
@@ -25,13 +25,18 @@ PORT_SECONDS = 6
 
 
 @contextmanager
-def prefect_server(ui_port: int | None = None) -> Iterator[str]:
+def prefect_server(
+    ui_port: int | None = None, meanwhile: Callable[[], object] = lambda: None
+) -> Iterator[str]:
     """Give the address of the API. With no `ui_port`, a server that ramline starts has no UI or schedules.
+
+    `meanwhile` is called while the server starts, which takes seconds.
 
     Prefect's own temporary server would do for threads, but it outlives a killed run, gives up on a slow
     machine, and is started again by every worker process.
     """
     if url := get_current_settings().api.url:
+        meanwhile()
         with get_client(sync_client=True) as client:
             if error := client.api_healthcheck():
                 raise InputError(
@@ -42,7 +47,7 @@ def prefect_server(ui_port: int | None = None) -> Iterator[str]:
         return
     # Prefect's client obeys proxy variables, and a proxy cannot reach this machine's loopback.
     os.environ["no_proxy"] = os.environ.get("no_proxy", os.environ.get("NO_PROXY", "")) + ",127.0.0.1"
-    with _own_server(_free_port(ui_port), with_ui=ui_port is not None) as url:  # noqa: SIM117
+    with _own_server(_free_port(ui_port), ui_port is not None, meanwhile) as url:  # noqa: SIM117
         with temporary_settings({PREFECT_API_URL: url}):
             try:
                 yield url
@@ -53,7 +58,7 @@ def prefect_server(ui_port: int | None = None) -> Iterator[str]:
 
 
 @contextmanager
-def _own_server(port: int, with_ui: bool) -> Iterator[str]:
+def _own_server(port: int, with_ui: bool, meanwhile: Callable[[], object]) -> Iterator[str]:
     url = f"http://127.0.0.1:{port}/api"
     settings = get_current_settings()
     settings.home.mkdir(parents=True, exist_ok=True)
@@ -79,6 +84,7 @@ def _own_server(port: int, with_ui: bool) -> Iterator[str]:
             command, env=environment, stdin=subprocess.PIPE, stdout=log, stderr=log, start_new_session=True
         )
         try:
+            meanwhile()
             _await_health(server, url, log)
             starting.release()
             yield url

@@ -10,7 +10,7 @@ from ramline.report import attention_rows, fleet_markdown, quality_rows, unit_ma
 from ramline.store import Manifest, ResultsFolder, unit_slug
 from ramline.tasks._task import task
 
-MOST_UNIT_ARTIFACTS = 20
+MOST_UNIT_ARTIFACTS = 10
 
 
 @task

@@ -1,4 +1,3 @@
-import os
 import subprocess
 import sys
 
@@ -13,14 +12,11 @@ with prefect_server() as url:
 """
 
 
-@pytest.fixture(scope="session")
-def api_url(tmp_path_factory):
+@pytest.fixture(scope="module")
+def api_url():
     """One real Prefect server for all the runs of these tests."""
-    environment = os.environ | {"PREFECT_HOME": str(tmp_path_factory.mktemp("prefect"))}
     command = [sys.executable, "-c", SERVER]
-    with subprocess.Popen(
-        command, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
-    ) as server:
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as server:
         yield server.stdout.readline().strip()
 
 

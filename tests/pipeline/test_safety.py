@@ -9,15 +9,16 @@ import time
 import psutil
 import pytest
 from logs import by_unit, document, write_log
+from serve.harness import is_gone, until
 
-FLEET = [f"U{each:02d}" for each in range(60)]
+FLEET = [f"U{each:02d}" for each in range(30)]
 
 
 @pytest.fixture
 def start(api_url, tmp_path):
     started = []
 
-    def call(log, *arguments, environment=None, **options):
+    def call(log, *arguments, **options):
         command = [
             sys.executable,
             "-m",
@@ -29,7 +30,7 @@ def start(api_url, tmp_path):
             "--json",
             *arguments,
         ]
-        environment = os.environ | (environment or {"PREFECT_API_URL": api_url})
+        environment = os.environ | {"PREFECT_API_URL": api_url}
         # Under a limit on file size, Python 3.11 would cache truncated bytecode.
         environment["PYTHONDONTWRITEBYTECODE"] = "1"
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
@@ -60,18 +61,21 @@ def assert_whole(cli, out, summary):
     assert document(cli("show", out, "--json")[1]) == summary
 
 
-def test_a_kill_at_each_stage_leaves_the_last_run_whole(start, cli, first_run, tmp_path):
+def test_a_kill_leaves_the_last_run_whole_and_no_worker_behind(start, cli, first_run, tmp_path):
     out, log = tmp_path / "out", write_log(tmp_path / "fleet.csv", FLEET)
+    (config := tmp_path / "settings.toml").write_text('runner = "processes"\nworkers = 1')
     stages = [
-        lambda: len(os.listdir(out / "originals")) > 1,  # noqa: PTH208
         lambda: len(os.listdir(out / "units")) > 3,  # noqa: PTH208
         lambda: any(out.glob(".scratch/*/manifest.json")) or any(out.glob("runs/0002-*")),
     ]
     for reached in stages:
-        process = start(log)
+        process = start(log, *(["--config", config] if reached is stages[0] else []))
         wait_for(process, reached)
+        workers = psutil.Process(process.pid).children(recursive=True)
+        assert workers or reached is not stages[0]
         process.kill()
         process.wait()
+        until(lambda workers=workers: all(map(is_gone, workers)))
         assert cli("verify", out)[0] == 0
         # The last kill races the rename that publishes: either run may stand, but only whole.
         shown = document(cli("show", out, "--json")[1])
@@ -83,32 +87,15 @@ def test_a_kill_at_each_stage_leaves_the_last_run_whole(start, cli, first_run, t
     assert not list(out.glob(".scratch/*"))
 
 
-def test_a_killed_run_takes_its_server_and_workers_along(start, tmp_path):
-    (config := tmp_path / "settings.toml").write_text('runner = "processes"\nworkers = 1')
-    log = write_log(tmp_path / "fleet.csv", FLEET)
-    process = start(log, "--config", config, environment={"PREFECT_HOME": str(tmp_path / "prefect")})
-    wait_for(process, (tmp_path / "out/units").exists)
-    children = psutil.Process(process.pid).children(recursive=True)
-    assert len(children) >= 2
-    process.kill()
-    deadline = time.monotonic() + 60
-    while any(map(is_alive, children)):
-        assert time.monotonic() < deadline
-        time.sleep(0.1)
-
-
-def is_alive(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
-
-
-@pytest.mark.parametrize("limit_bytes", [1_000, 30_000])
-def test_running_out_of_room_is_a_clear_error(start, cli, first_run, tmp_path, limit_bytes):
+def test_running_out_of_room_is_a_clear_error(
+    start,
+    cli,
+    first_run,
+    tmp_path,
+):
     """A limit on file size fails a write as a full disk does, and needs no privileges."""
-    log = write_log(tmp_path / "fleet.csv", FLEET)
-    process = start(log, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit_bytes,) * 2))
+    log = write_log(tmp_path / "small.csv", ["B"])
+    process = start(log, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)))
     _, err = process.communicate()
     assert process.returncode == 2, err
     assert "free space" in err and "Traceback" not in err

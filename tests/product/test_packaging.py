@@ -47,7 +47,6 @@ def test_the_demo_runs_from_the_wheel_with_no_server(wheel, tmp_path):
         archive.extractall(tmp_path / "site")
     environment = os.environ | {
         "PYTHONPATH": str(tmp_path / "site"),
-        "PREFECT_HOME": str(tmp_path / "prefect"),
     }
     command = [sys.executable, "-m", "ramline", "demo", "--json"]
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)

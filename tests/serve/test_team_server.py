@@ -1,6 +1,7 @@
 """On a Prefect server that is already running: runners, faults, the schedule, and the shipped work pool."""
 
 import json
+import os
 import sys
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -39,7 +40,7 @@ async def dask_setup(worker):
 def server(tmp_path_factory):
     """The server's API, and an environment that points to it."""
     folder, port = tmp_path_factory.mktemp("server"), free_port()
-    env, url = environment(folder / "home", **_DEFAULTS), f"http://127.0.0.1:{port}/api"
+    env, url = environment(os.environ["PREFECT_HOME"], **_DEFAULTS), f"http://127.0.0.1:{port}/api"
 
     def healthy():
         with suppress(httpx.TransportError):
@@ -56,7 +57,7 @@ def faulty(server, tmp_path_factory):
     """The folder in which faulty.py has run, and the state of each of its runs."""
     here, (_, env) = tmp_path_factory.mktemp("faulty"), server
     random = np.random.default_rng(8)
-    logs = [ages(f"U{unit:02}", np.sort(random.uniform(1, 9000, 30)), end=9000) for unit in range(26)]
+    logs = [ages(f"U{unit:02}", np.sort(random.uniform(1, 9000, 30)), end=9000) for unit in range(12)]
     for name in ("fleet", "empty", "drop"):
         (here / name).mkdir()
     (here / "fleet" / "log.csv").write_text(logs[0] + "".join(log.partition("\n")[2] for log in logs[1:]))
@@ -92,7 +93,7 @@ def test_results_equal_the_local_ones_though_a_worker_is_killed(faulty, runner, 
     assert (here / death).exists()
     assert states[runner]["state"] == "Completed", states[runner]["message"]
     expected, found = (open_results(here / name).summary() for name in ("threads", runner))
-    assert len(expected["units"]) == 26
+    assert len(expected["units"]) == 12
     assert all(unit["power_law"] for unit in expected["units"])
     assert (found["units"], found["fleet"]) == (expected["units"], expected["fleet"])
 

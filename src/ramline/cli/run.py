@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -33,13 +34,6 @@ def run(inputs: Inputs, /, *, out: Out, config: Config = None, as_of: AsOf = Non
     Files added earlier stay in use, and only units whose data or settings have changed are recomputed.
     The run reports to the server in PREFECT_API_URL, or else to a temporary one.
     """
-    from ramline.ingest import find_files
-    from ramline.store import ResultsFolder
-
-    find_files(inputs)
-    previous = ResultsFolder.open_or_new(out).latest()
-    if previous and previous.settings and not config:
-        say("The last run had a settings file and this one has none, so it uses the defaults.", err, "yellow")
     return _publish(inputs, out, config, as_of, [], json)
 
 
@@ -67,20 +61,35 @@ def withdraw(
 def _publish(
     inputs: Sequence[Path], out: Path, config: Path | None, as_of: str | None, withdraw: list[str], json: bool
 ) -> int:
-    from ramline.analysis.plants import check_plant
     from ramline.settings import load_settings, to_as_of
 
-    # What can be refused at once is, before a server is started.
-    for plant in load_settings(config).plants:
-        check_plant(plant)
-    cut = to_as_of(as_of)
+    settings, cut = load_settings(config), to_as_of(as_of)
+
+    def prepare() -> None:
+        """Load the engine, and refuse what need not wait for the server."""
+        from ramline.analysis.plants import check_plant
+        from ramline.ingest import find_files
+        from ramline.store import ResultsFolder
+
+        find_files(inputs)
+        for plant in settings.plants:
+            check_plant(plant)
+        previous = ResultsFolder.open_or_new(out).latest()
+        if previous and previous.settings and not (config or withdraw):
+            say(
+                "The last run had a settings file and this one has none, so it uses the defaults.",
+                err,
+                "yellow",
+            )
+        import_module("ramline.flows.pipeline")
+
     # Prefect's log, tracebacks included, still goes to its UI.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     with stages() as update:
         update("Starting Prefect", 0, 0)
         from ramline.flows.server import prefect_server
 
-        with prefect_server():
+        with prefect_server(meanwhile=prepare):
             from ramline.cli._summary import print_results
             from ramline.flows.fanout import on_progress
             from ramline.flows.pipeline import results_of, run_flow

@@ -28,7 +28,8 @@ _SUFFIXES = {
     ".ndjson",
 }
 _NOT_LOGS = re.compile(
-    r"[.$]|~\$|(__macosx|lost\+found|system volume information)$|(readme|license|licence)(\.txt)?$",
+    r"[.$]|~\$|(__macosx|lost\+found|system volume information)$"
+    r"|(readme|license|licence)(\.txt)?$",
     re.IGNORECASE,
 )
 

@@ -1,5 +1,6 @@
 """Writing the site: the assets that runs share, a run's own pages, and the pointer to the latest."""
 
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
@@ -13,8 +14,7 @@ from ramline.report._plant_page import plant_page
 from ramline.report._rendering import render, script_json
 from ramline.report._run_parts import run_scripts
 from ramline.report._vega import VEGA_LITE
-from ramline.store import REPORT, Manifest, ResultsFolder, damage
-from ramline.store._upkeep import assets_path
+from ramline.store import REPORT, Manifest, ResultsFolder, assets_path, damage
 
 
 def store_assets(folder: ResultsFolder, method: str) -> None:
@@ -25,9 +25,14 @@ def store_assets(folder: ResultsFolder, method: str) -> None:
     with folder.sealing(target, durable=True) as draft:
         for static in (files("ramline.report") / "static").iterdir():
             (draft / static.name).write_bytes(static.read_bytes())
-        bundle = vl_convert.javascript_bundle("window.vegaEmbed = vegaEmbed;", VEGA_LITE)
-        (draft / "vega.js").write_bytes(bundle.encode())
+        (draft / "vega.js").write_bytes(_vega_bundle())
         (draft / "charts.js").write_bytes(f"const CHARTS = {script_json(charts())};".encode())
+
+
+@cache
+def _vega_bundle() -> bytes:
+    """Bundling takes seconds."""
+    return vl_convert.javascript_bundle("window.vegaEmbed = vegaEmbed;", VEGA_LITE).encode()
 
 
 def write_report(draft: Path, folder: ResultsFolder, manifest: Manifest, results: Results) -> None:

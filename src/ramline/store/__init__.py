@@ -14,7 +14,7 @@ from ramline.store._inputs import (
 from ramline.store._manifest import InputFile, Manifest, RefusedFile, UnitVersion
 from ramline.store._runs import REPORT, load_run, store_tables, write_run
 from ramline.store._sealed import damage
-from ramline.store._upkeep import prune, verify
+from ramline.store._upkeep import assets_path, prune, verify
 from ramline.store._versions import (
     RESULT,
     Files,
@@ -37,6 +37,7 @@ __all__ = [
     "RunDiff",
     "UnitVersion",
     "admit",
+    "assets_path",
     "compare_runs",
     "damage",
     "diff_runs",
