@@ -72,12 +72,14 @@ def timed_run(log: Path, out: Path, home: Path) -> dict[str, float]:
 
 
 def surpyval_seconds(out: Path) -> float:
-    histories = [result.history for result in ramline.open_results(out).units.values()]
-    peers(histories[0].failures.ages, histories[0].end_hours)
+    """Timed on one unit in eleven, which takes in all four stories alike, and scaled to the fleet."""
+    histories = [result.history.failures for result in ramline.open_results(out).units.values()]
+    sample = histories[::11]
+    peers(sample[0].ages, sample[0].end)
     started = time.perf_counter()
-    for history in histories:
-        peers(history.failures.ages, history.end_hours)
-    return time.perf_counter() - started
+    for history in sample:
+        peers(history.ages, history.end)
+    return (time.perf_counter() - started) * len(histories) / len(sample)
 
 
 def main(sizes: list[int]) -> None:
@@ -107,9 +109,7 @@ def main(sizes: list[int]) -> None:
                 recomputed = ramline.open_results(out).recomputed
                 print(f"  recomputed {recomputed}; net of start-up, {share:.2f} of the full run")
                 peer = surpyval_seconds(out)
-                print(
-                    f"  surpyval's loop took {peer:.1f} s; the full run is {full['total'] / peer:.2f} of that"
-                )
+                print(f"  surpyval's loop takes {peer:.1f} s; the run is {full['total'] / peer:.2f} of that")
 
 
 if __name__ == "__main__":

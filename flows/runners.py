@@ -60,7 +60,13 @@ def process_pool(workers: int) -> ProcessPoolTaskRunner:
         SettingsContext(profile=current.profile, settings=current.settings).__enter__()
         return lambda kind, message: (kind, message)
 
-    return ProcessPoolTaskRunner(workers, [forward_to_our_server], initializer=end_with_parent)
+    return ProcessPoolTaskRunner(workers, [forward_to_our_server], initializer=_start_worker)
+
+
+def _start_worker() -> None:
+    # One unit's tables are tiny, and the other cores have workers of their own.
+    os.environ["POLARS_MAX_THREADS"] = "1"
+    end_with_parent()
 
 
 def end_with_parent() -> None:

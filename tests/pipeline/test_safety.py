@@ -87,12 +87,7 @@ def test_a_kill_leaves_the_last_run_whole_and_no_worker_behind(start, cli, first
     assert not list(out.glob(".scratch/*"))
 
 
-def test_running_out_of_room_is_a_clear_error(
-    start,
-    cli,
-    first_run,
-    tmp_path,
-):
+def test_running_out_of_room_is_a_clear_error(start, cli, first_run, tmp_path):
     """A limit on file size fails a write as a full disk does, and needs no privileges."""
     log = write_log(tmp_path / "small.csv", ["B"])
     process = start(log, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)))

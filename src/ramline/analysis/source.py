@@ -1,5 +1,6 @@
 """The fleet's records, split into what each unit's analysis depends on."""
 
+import json
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -27,14 +28,21 @@ class UnitSource:
 
     @property
     def data_hash(self) -> str:
-        tables = (
-            table.write_csv() if table.height else "" for table in (self.events, self.ages, self.durations)
+        tables = (table for table in (self.events, self.ages, self.durations) if table.height)
+        return digest(
+            self.unit, repr(self.window), *(_content(column) for table in tables for column in table)
         )
-        return digest(self.unit, repr(self.window), *tables)
 
     @property
     def settings_hash(self) -> str:
         return digest(self.settings.model_dump_json(), str(self.timezone))
+
+
+def _content(column: pl.Series) -> bytes:
+    """The same in every version of polars, which its own row hashes are not."""
+    if column.dtype == pl.String:
+        return json.dumps(column.to_list()).encode()
+    return column.to_physical().to_numpy().tobytes()
 
 
 def split_by_unit(

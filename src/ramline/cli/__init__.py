@@ -1,5 +1,6 @@
 """Internal: the command line. Commands import the engine only when they run, so help is quick."""
 
+import gc
 import io
 import os
 import sys
@@ -36,6 +37,8 @@ for title, commands in _COMMANDS.items():
 def main(arguments: Sequence[str] | None = None) -> int:
     # The matrices are small, so BLAS threads only spin, and take cores from the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A fleet's results are many small objects, which the collector would scan over and over.
+    gc.set_threshold(100_000)
     # A terminal that lacks a letter of a unit's name should still get the rest.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

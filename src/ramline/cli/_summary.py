@@ -1,5 +1,7 @@
 """A fleet's results on the terminal."""
 
+from itertools import islice
+
 import polars as pl
 
 from ramline._words import chance, counted, expected, level, number, percent, with_bounds
@@ -10,6 +12,7 @@ from ramline.analysis.unit import UnitResult
 from ramline.cli._terminal import err, print_json, print_table, say
 from ramline.cli._unit_details import print_unit
 
+MAX_ROWS = 200
 MAX_ATTENTION = 15
 
 
@@ -45,8 +48,10 @@ def _print_fleet(results: Results) -> None:
     ahead = f"Failures in next {number(settings.forecast_hours)} h"
     print_table(
         ["Unit", "Hours run", "Failures", "Course", "MTBF now, h", ahead, "Available"],
-        (_row(results, result) for result in results.units.values()),
+        (_row(results, result) for result in islice(results.units.values(), MAX_ROWS)),
     )
+    if (more := len(results.units) - MAX_ROWS) > 0:
+        say(f"... and {counted(more, 'more unit')}, which the report and --json hold.")
     say(
         f"Brackets hold {level(settings.confidence)} bounds. "
         "MTBF leaves bursts out; the forecast allows for them."

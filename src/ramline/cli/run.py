@@ -77,7 +77,7 @@ def _publish(
         previous = ResultsFolder.open_or_new(out).latest()
         if previous and previous.settings and not (config or withdraw):
             say(
-                "The last run had a settings file and this one has none, so it uses the defaults.",
+                "The last run had a settings file. This one has none, and uses the defaults.",
                 err,
                 "yellow",
             )
