@@ -8,6 +8,7 @@ from concurrent.futures import BrokenExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import Any, TypeVar
 
+import httpx
 from prefect import Task
 from prefect.client.orchestration import get_client
 from prefect.client.schemas.objects import State
@@ -88,11 +89,12 @@ def result_of(future: PrefectFuture[T], runner: TaskRunner[Any] | None, task: Ta
         return future.result()
     except (BrokenExecutor, WorkerLost) as error:
         crashed: State[Any] = Crashed(message="Its worker was lost.")
+        # The task may have been recorded already, or may never be.
         with get_client(sync_client=True) as client:
-            with suppress(PrefectException):
+            with suppress(PrefectException, httpx.HTTPError):
                 key = str(future.task_run_id)
                 client.create_task_run(task, flow_run.id, key, id=future.task_run_id, name=name)
-            with suppress(PrefectException):
+            with suppress(PrefectException, httpx.HTTPError):
                 client.set_task_run_state(future.task_run_id, crashed, force=True)
         raise WorkerLost from error
 

@@ -42,5 +42,5 @@ def units_to_show(manifest: Manifest, results: Results) -> list[str]:
         return list(manifest.units)
     flagged = [entry.unit for entry in results.fleet.attention or ()]
     changed = sorted(manifest.recomputed, key=lambda unit: unit not in flagged)
-    ranked = dict.fromkeys([*flagged[: MOST_UNIT_ARTIFACTS // 2], *changed])
+    ranked = dict.fromkeys([*flagged[: MOST_UNIT_ARTIFACTS // 2], *changed, *flagged])
     return list(ranked)[:MOST_UNIT_ARTIFACTS]

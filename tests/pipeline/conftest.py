@@ -14,10 +14,15 @@ with prefect_server() as url:
 
 @pytest.fixture(scope="module")
 def api_url():
-    """One real Prefect server for all the runs of these tests."""
+    """One real Prefect server for all the runs of a module."""
+    from ramline.flows.server import APILogWorker, EventsWorker
+
     command = [sys.executable, "-c", SERVER]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as server:
         yield server.stdout.readline().strip()
+        # Otherwise this process would go on reporting to a server that is gone.
+        APILogWorker.drain_all()
+        EventsWorker.drain_all()
 
 
 @pytest.fixture

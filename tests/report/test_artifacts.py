@@ -47,8 +47,8 @@ def test_flagged_and_changed_units_share_the_cap():
     def shown(recomputed):
         return artifacts.units_to_show(SimpleNamespace(units=names, recomputed=recomputed), results)
 
-    assert shown([]) == names[:20]
-    assert shown(["U25", *names[50:]]) == [*names[:10], "U25", *names[50:59]]
+    assert shown([]) == names[:10]
+    assert shown(["U25", *names[50:]]) == [*names[:5], "U25", *names[50:54]]
 
 
 def test_a_fault_in_the_artifacts_leaves_the_run_published(monkeypatch):

@@ -6,6 +6,7 @@ down to a few failures.
 """
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,18 +16,18 @@ from ramline.stats.nhpp._numerics import solve_rising
 
 
 @dataclass(frozen=True, eq=False)
-class Likelihood:
+class Likelihood(ABC):
     """Failures seen during an exposure. A subclass says how they were recorded."""
 
     exposure: Exposure
 
     @property
-    def failures(self) -> int:
-        raise NotImplementedError
+    @abstractmethod
+    def failures(self) -> int: ...
 
+    @abstractmethod
     def observed(self, beta: float) -> Moments:
         """The failures' own term of the log likelihood, and its derivatives in beta."""
-        raise NotImplementedError
 
     def _normal_score(self, log_ratio: float, wald: float) -> float:
         return math.copysign(math.sqrt(2 * max(log_ratio, 0.0)), wald)
