@@ -126,7 +126,10 @@ def _run_stages(fanout: Fanout, folder: ResultsFolder, request: Request) -> Resu
     if not (sources or request.withdraw or request.drop):
         raise InputError("\n".join([*refusals, NO_UNITS]))
     units = analyze_units(fanout, folder, sources, settings)
-    fleet = analyze_fleet(fanout, folder, list(units.results.values()), settings)
+    # A large fleet's records and its results need not be in memory together.
+    del sources
+    unit_results = units.load(folder)
+    fleet = analyze_fleet(fanout, folder, list(unit_results.values()), settings)
 
     manifest = Manifest(
         run_id=folder.next_run_id(now),
@@ -146,7 +149,7 @@ def _run_stages(fanout: Fanout, folder: ResultsFolder, request: Request) -> Resu
         failures=[*refusals, *(f"{unit}: {why}" for unit, why in units.failed.items()), *fleet.failures],
     )
     results = Results(
-        units=units.results,
+        units=unit_results,
         fleet=fleet.result,
         findings=records.findings,
         rejected=records.rejected,

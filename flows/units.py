@@ -33,10 +33,17 @@ Outcome = tuple[str, Files | str]
 
 @dataclass(frozen=True)
 class UnitStage:
-    results: dict[str, UnitResult]
     versions: dict[str, UnitVersion]
     recomputed: list[str]
     failed: dict[str, str]
+
+    def load(self, folder: ResultsFolder) -> dict[str, UnitResult]:
+        return {
+            unit: failed_unit(unit, self.failed[unit])
+            if unit in self.failed
+            else load_unit(folder, unit, self.versions[unit])
+            for unit in sorted(self.versions.keys() | self.failed.keys())
+        }
 
 
 def analyze_units(
@@ -59,10 +66,6 @@ def analyze_units(
                 store_unit(folder, unit, versions[unit], outcome)
             announce(stage, done, len(stale))
     return UnitStage(
-        results={
-            unit: failed_unit(unit, failed[unit]) if unit in failed else load_unit(folder, unit, version)
-            for unit, version in versions.items()
-        },
         versions={unit: version for unit, version in versions.items() if unit not in failed},
         recomputed=[source.unit for source in stale if source.unit not in failed],
         failed=failed,
@@ -133,7 +136,9 @@ def _run_batches(
             continue
         except Exception as error:
             outcomes = dict.fromkeys((source.unit for source in batch), describe(error))
-        yield from outcomes.items()
+        # Prefect keeps each task's result until the flow ends, so it is emptied as it is stored.
+        for unit in list(outcomes):
+            yield unit, outcomes.pop(unit)
     return lost
 
 
