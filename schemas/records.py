@@ -16,6 +16,10 @@ class Table(pa.DataFrameModel):
         ordered = True
 
 
+def polars_schema(table: type[Table]) -> pl.Schema:
+    return pl.Schema({name: column.dtype.type for name, column in table.to_schema().columns.items()})
+
+
 class Events(Table):
     """Event logs and state logs. A null `end` is still going on."""
 

@@ -17,6 +17,7 @@ from ramline.analysis.forecast import Forecast
 from ramline.analysis.maintenance import UnitMaintenance
 from ramline.analysis.outcome import as_clause
 from ramline.analysis.unit import UnitResult
+from ramline.schemas.records import polars_schema
 from ramline.schemas.results import UnitSummaries
 from ramline.settings import Settings
 
@@ -82,10 +83,9 @@ class Results:
 
     def table(self) -> pl.DataFrame:
         """The headline numbers, one row per unit."""
-        schema = {name: column.dtype.type for name, column in UnitSummaries.to_schema().columns.items()}
         attention = {entry.unit: ", ".join(entry.kinds) for entry in self.fleet.attention or ()}
         rows = [self._row(result) | {"attention": attention.get(name)} for name, result in self.units.items()]
-        return pl.DataFrame(rows, schema=schema)
+        return pl.DataFrame(rows, schema=polars_schema(UnitSummaries))
 
     @cached_property
     def _findings(self) -> Mapping[str, list[dict[str, Any]]]:

@@ -9,20 +9,15 @@ from typing import Self
 import polars as pl
 
 from ramline.schemas.parquet import to_parquet
-from ramline.schemas.records import Durations, Events, FailureAges, Findings, RejectedRows, Table
-
-
-def _schema(model: type[Table]) -> pl.Schema:
-    return pl.Schema({name: column.dtype.type for name, column in model.to_schema().columns.items()})
-
+from ramline.schemas.records import Durations, Events, FailureAges, Findings, RejectedRows, polars_schema
 
 SCHEMAS = {
-    "events": _schema(Events),
-    "states": _schema(Events),
-    "ages": _schema(FailureAges),
-    "durations": _schema(Durations),
-    "rejected": _schema(RejectedRows),
-    "findings": _schema(Findings),
+    "events": polars_schema(Events),
+    "states": polars_schema(Events),
+    "ages": polars_schema(FailureAges),
+    "durations": polars_schema(Durations),
+    "rejected": polars_schema(RejectedRows),
+    "findings": polars_schema(Findings),
     "columns": pl.Schema({"role": pl.String(), "header": pl.String()}),
     "unknown_kinds": pl.Schema({"value": pl.String(), "rows": pl.Int64()}),
 }
